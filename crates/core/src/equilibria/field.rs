@@ -1,0 +1,193 @@
+//! The equations that equilibria solve. On a face, each closed population that is present has zero
+//! per-capita growth; each open population and signed variable, which no face leaves out, has zero rate.
+
+use crate::graph::{Input, Machine};
+use crate::linear::{Matrix, Vector, all_finite};
+use crate::model::{Domain, System};
+use crate::number::{Degree, Interval, Scalar, Tracked};
+
+/// The indices of the variables that are solved for, in order. The others are absent.
+pub type Face = Vec<usize>;
+
+/// Stands in for an absent species where the rates are only defined in the limit.
+pub const VANISHING: f64 = 1e-60;
+
+pub struct Field<'a> {
+    pub system: &'a System,
+    pub typical: Vec<f64>,
+    pub singular_at_zero: bool,
+    pub piecewise: bool,
+    /// The parameters whose derivatives follow the Jacobian's columns.
+    pub varied: Vec<usize>,
+    /// The equations, then their derivatives column by column.
+    plain: Machine<f64>,
+    tracked: Machine<Tracked>,
+    degrees: Machine<Degree>,
+    pub bounds: Machine<Interval>,
+    /// The Jacobian of the equations.
+    pub slope_bounds: Machine<Interval>,
+    /// The Jacobian of the rates themselves.
+    pub flow_jacobian: Machine<Tracked>,
+    /// Operations done so far.
+    pub work: u64,
+}
+
+/// The equations near one point, each row in units of its rounding error and each column in `units`.
+pub struct Scaled {
+    pub residual: Vector,
+    pub jacobian: Matrix,
+    pub units: Vec<f64>,
+    pub is_root: bool,
+}
+
+impl<'a> Field<'a> {
+    pub fn new(system: &'a System, varied: &[usize]) -> Self {
+        let (n, equations, mut extended) = (system.dimension(), system.reduced_rates(), system.clone());
+        let slopes = extended.graph.jacobian(&equations, n);
+        let flow_jacobian = extended.graph.jacobian(&system.rates, n);
+        let mut all = [&equations[..], &slopes].concat();
+        all.extend(
+            varied.iter().flat_map(|&index| extended.graph.derivative(&equations, Input::Parameter(index))),
+        );
+        Self {
+            system,
+            typical: system.natural_sizes(),
+            singular_at_zero: system.is_singular_at_zero(),
+            piecewise: system.is_piecewise(),
+            varied: varied.to_vec(),
+            plain: extended.machine(&all),
+            tracked: system.machine(&equations),
+            degrees: system.machine(&equations),
+            bounds: system.machine(&equations),
+            slope_bounds: extended.machine(&slopes),
+            flow_jacobian: extended.machine(&flow_jacobian),
+            work: 0,
+        }
+    }
+
+    /// Sets the varied parameters.
+    pub fn set_values(&mut self, values: &[f64]) {
+        for (&index, &value) in self.varied.iter().zip(values) {
+            let input = Input::Parameter(index);
+            self.plain.set(input, value);
+            self.degrees.set(input, Degree::constant(value));
+            [&mut self.tracked, &mut self.flow_jacobian]
+                .into_iter()
+                .for_each(|m| m.set(input, Tracked::constant(value)));
+            [&mut self.bounds, &mut self.slope_bounds]
+                .into_iter()
+                .for_each(|m| m.set(input, Interval::point(value)));
+        }
+    }
+
+    pub fn is_closed(&self, i: usize) -> bool {
+        matches!(self.system.domains[i], Domain::Closed(_))
+    }
+
+    /// The face that a state lies on.
+    pub fn face_of(&self, state: &[f64]) -> Face {
+        (0..state.len()).filter(|&i| !self.is_closed(i) || state[i] != 0.0).collect()
+    }
+
+    /// Every face, smallest first.
+    pub fn faces(&self) -> Vec<Face> {
+        let mut faces = vec![Vec::new()];
+        for i in 0..self.system.dimension() {
+            let with: Vec<Face> = faces.iter().map(|face| [&face[..], &[i]].concat()).collect();
+            faces = if self.is_closed(i) { [faces, with].concat() } else { with };
+        }
+        faces.sort_by(|a, b| a.len().cmp(&b.len()).then(a.cmp(b)));
+        faces
+    }
+
+    /// Where variable `i` may lie.
+    pub fn range(&self, i: usize) -> Interval {
+        let all = if self.system.domains[i].is_population() { Interval::NON_NEGATIVE } else { Interval::ALL };
+        self.system.search_bounds[i].map_or(all, |[low, high]| all.intersect(Interval::new(low, high)))
+    }
+
+    /// Whether the state is in range, with every closed population of the face positive.
+    pub fn admits(&self, face: &[usize], state: &[f64]) -> bool {
+        let present = face.iter().all(|&i| !self.is_closed(i) || state[i] > 1e20 * self.zero(i));
+        present && (0..state.len()).all(|i| self.range(i).contains(state[i]))
+    }
+
+    /// What variable `i` is evaluated at when it is zero.
+    pub fn zero(&self, i: usize) -> f64 {
+        if self.singular_at_zero && self.is_closed(i) { VANISHING * self.typical[i] } else { 0.0 }
+    }
+
+    fn or_zero(&self, i: usize, value: f64) -> f64 {
+        if value == 0.0 { self.zero(i) } else { value }
+    }
+
+    /// The size of a change in variable `i` that counts as large here.
+    pub fn unit(&self, i: usize, value: f64) -> f64 {
+        match self.system.domains[i] {
+            Domain::Closed(_) => value.abs(),
+            Domain::Open => value.abs().max(1e-2 * self.typical[i]),
+            Domain::Signed => value.abs().max(self.typical[i]),
+        }
+    }
+
+    /// The largest relative difference between two states.
+    pub fn distance(&self, a: &[f64], b: &[f64]) -> f64 {
+        let gap = |i: usize| {
+            if a[i] == b[i] { 0.0 } else { (a[i] - b[i]) / self.unit(i, a[i].abs().max(b[i].abs())) }
+        };
+        crate::linear::largest((0..a.len()).map(gap))
+    }
+
+    pub fn is_affine(&mut self, face: &[usize]) -> bool {
+        self.degrees.state().fill(Degree::Zero);
+        face.iter().for_each(|&i| self.degrees.set(Input::Variable(i), Degree::Affine));
+        self.degrees.run();
+        face.iter().all(|&i| self.degrees.output(i) <= Degree::Affine)
+    }
+
+    /// The face's equations, and their derivatives by its variables and then by the varied parameters.
+    pub fn linearise(&mut self, face: &[usize], state: &[f64]) -> (Vector, Matrix) {
+        let (n, m) = (state.len(), face.len());
+        (0..n).for_each(|i| self.plain.set(Input::Variable(i), self.or_zero(i, state[i])));
+        self.work += (self.plain.tape.instructions.len() + m * m * m + 100) as u64;
+        let values = self.plain.run();
+        let column = |j: usize| face.get(j).copied().unwrap_or_else(|| n + j - m);
+        let residual = Vector::from_fn(m, |i, _| values.output(face[i]));
+        (
+            residual,
+            Matrix::from_fn(m, m + self.varied.len(), |i, j| values.output(n * (1 + column(j)) + face[i])),
+        )
+    }
+
+    /// Evaluates every equation, with the size of its terms.
+    pub fn equations(&mut self, state: &[f64]) -> &Machine<Tracked> {
+        for (i, &value) in state.iter().enumerate() {
+            let value = self.or_zero(i, value);
+            let floor = if self.is_closed(i) { 0.0 } else { 1e-9 * self.typical[i] };
+            self.tracked.set(Input::Variable(i), Tracked { value, size: value.abs().max(floor) });
+        }
+        self.work += (3 * self.tracked.tape.instructions.len()) as u64;
+        self.tracked.run()
+    }
+
+    pub fn is_root(&mut self, face: &[usize], state: &[f64]) -> bool {
+        let equations = self.equations(state);
+        face.iter().all(|&i| equations.output(i).is_noise())
+    }
+
+    /// `None` where the equations or their derivatives are undefined.
+    pub fn scaled(&mut self, face: &[usize], state: &[f64]) -> Option<Scaled> {
+        let (mut residual, slopes) = self.linearise(face, state);
+        let units: Vec<f64> = face.iter().map(|&i| self.unit(i, state[i])).collect();
+        let mut jacobian = Matrix::from_fn(face.len(), face.len(), |i, j| slopes[(i, j)] * units[j]);
+        let (equations, mut is_root) = (self.equations(state), true);
+        for (row, &i) in face.iter().enumerate() {
+            let size = equations.output(i).size.max(jacobian.row(row).amax()).max(1e-300);
+            is_root &= equations.output(i).is_noise();
+            residual[row] /= size;
+            jacobian.row_mut(row).unscale_mut(size);
+        }
+        let defined = all_finite(residual.as_slice()) && all_finite(jacobian.as_slice());
+        defined.then_some(Scaled { residual, jacobian, units, is_root })
+    }
+}

@@ -1,0 +1,121 @@
+//! One step of DOP853, and its interpolant.
+
+use super::flow::{Flow, Quantity};
+use super::solver::Step;
+use super::tableau::{DENSE, ERRORS, NODES, STAGES, WEIGHTS};
+use super::tolerance::Tolerance;
+
+/// The most that the step times an eigenvalue may be. The method is stable up to 6.4, but past 4 its
+/// interpolant is poor and near 5.6 its error estimate has a zero.
+const TRUSTED_LIMIT: f64 = 4.0;
+
+pub struct Explicit {
+    n: usize,
+    /// The slope at each stage, `n` numbers apiece.
+    slopes: Vec<f64>,
+    /// The point of the last stage, which shares its time with the new point.
+    last_stage: Vec<f64>,
+    scratch: Vec<f64>,
+    interpolant: Vec<f64>,
+    interpolant_ready: bool,
+    /// The last step times an estimate of the largest eigenvalue.
+    pub scaled_step: f64,
+}
+
+impl Explicit {
+    /// The error estimate shrinks as the step to this power.
+    pub const ERROR_ORDER: f64 = 8.0;
+
+    pub fn new(n: usize) -> Self {
+        let zeros = |rows: usize| vec![0.0; rows * n];
+        Self {
+            n,
+            slopes: zeros(NODES.len()),
+            last_stage: zeros(1),
+            scratch: zeros(1),
+            interpolant: zeros(7),
+            interpolant_ready: false,
+            scaled_step: 0.0,
+        }
+    }
+
+    /// Puts the weighted sum of the slopes in `scratch`.
+    fn combine(&mut self, weights: &[f64]) {
+        self.scratch.fill(0.0);
+        for (&weight, slope) in
+            weights.iter().zip(self.slopes.chunks_exact(self.n)).filter(|(w, _)| **w != 0.0)
+        {
+            self.scratch.iter_mut().zip(slope).for_each(|(sum, slope)| *sum += weight * slope);
+        }
+    }
+
+    /// Evaluates one stage, leaving its point in `scratch`.
+    fn stage(&mut self, flow: &mut Flow, step: &Step, stage: usize) {
+        self.combine(WEIGHTS[stage]);
+        self.scratch.iter_mut().zip(&step.from).for_each(|(sum, from)| *sum = from + step.h * *sum);
+        let slope = &mut self.slopes[stage * self.n..][..self.n];
+        flow.evaluate(Quantity::Rates, step.t + NODES[stage] * step.h, &self.scratch, slope);
+    }
+
+    /// Fills in the end of the step, and returns its error as a share of the tolerance.
+    pub fn attempt(&mut self, flow: &mut Flow, step: &mut Step, tolerance: &Tolerance) -> f64 {
+        self.interpolant_ready = false;
+        self.slopes[..self.n].copy_from_slice(&step.slope_from);
+        (1..STAGES).for_each(|stage| self.stage(flow, step, stage));
+        self.last_stage.copy_from_slice(&self.scratch);
+        self.stage(flow, step, STAGES);
+        step.to.copy_from_slice(&self.scratch);
+        step.slope_to.copy_from_slice(&self.slopes[STAGES * self.n..][..self.n]);
+        let [fifth, third] = ERRORS.map(|weights| {
+            self.combine(weights);
+            self.scratch.iter_mut().for_each(|error| *error *= step.h);
+            tolerance.norm(&self.scratch, &step.from, &step.to)
+        });
+        let error = fifth * fifth / (fifth * fifth + 0.01 * third * third + 1e-300).sqrt();
+        let [slopes, points] = self.last_stage_gaps(step, tolerance);
+        self.scaled_step = if points > 0.0 { step.h * slopes / points } else { 0.0 };
+        // A mode that has died away lets the step grow until that mode revives inside it, unseen by `error`.
+        let unstable = (self.scaled_step / TRUSTED_LIMIT).powi(8).min(step.h * slopes);
+        if unstable > error { unstable } else { error }
+    }
+
+    /// How far apart the two slopes at the new time are, and their two points, in units of the tolerance.
+    fn last_stage_gaps(&self, step: &Step, tolerance: &Tolerance) -> [f64; 2] {
+        let (mut slopes, mut points) = (0f64, 0f64);
+        for i in 0..self.n {
+            let weight = tolerance.allowed(i, step.from[i], step.to[i]).recip();
+            slopes += (weight * (step.slope_to[i] - self.slopes[(STAGES - 1) * self.n + i])).powi(2);
+            points += (weight * (step.to[i] - self.last_stage[i])).powi(2);
+        }
+        [slopes.sqrt(), points.sqrt()]
+    }
+
+    fn prepare_interpolant(&mut self, flow: &mut Flow, step: &Step) {
+        (STAGES + 1..NODES.len()).for_each(|stage| self.stage(flow, step, stage));
+        for i in 0..self.n {
+            let change = step.to[i] - step.from[i];
+            self.interpolant[7 * i] = change;
+            self.interpolant[7 * i + 1] = step.h * step.slope_from[i] - change;
+            self.interpolant[7 * i + 2] = 2.0 * change - step.h * (step.slope_from[i] + step.slope_to[i]);
+        }
+        for (row, weights) in DENSE.iter().enumerate() {
+            self.combine(weights);
+            for (i, sum) in self.scratch.iter().enumerate() {
+                // An extra stage can stray where the model is undefined; the cubic part still stands.
+                self.interpolant[7 * i + 3 + row] = if sum.is_finite() { step.h * sum } else { 0.0 };
+            }
+        }
+        self.interpolant_ready = true;
+    }
+
+    pub fn interpolate(&mut self, flow: &mut Flow, step: &Step, share: f64, out: &mut [f64]) {
+        if !self.interpolant_ready {
+            self.prepare_interpolant(flow, step);
+        }
+        let (s, r) = (share, 1.0 - share);
+        for ((out, from), c) in out.iter_mut().zip(&step.from).zip(self.interpolant.chunks_exact(7)) {
+            *out =
+                from + s * (c[0] + r * (c[1] + s * (c[2] + r * (c[3] + s * (c[4] + r * (c[5] + s * c[6]))))));
+        }
+    }
+}

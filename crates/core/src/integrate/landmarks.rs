@@ -1,0 +1,82 @@
+//! Times at which a step must end, so that no switch or pulse in time is stepped over.
+//!
+//! A landmark is a function of time alone: the difference in a comparison, or one whose zero marks a kink, the
+//! middle of a ramp or the peak of a pulse. Interval bisection finds its next change of sign, however brief.
+
+use crate::graph::{Binary, Id, Input, Machine, Node, Tape, Unary};
+use crate::model::System;
+use crate::number::{Interval, sign};
+
+pub struct Landmarks {
+    values: Machine<f64>,
+    bounds: Machine<Interval>,
+    /// The sign of each landmark just after the last time asked about. The time switches come first.
+    pub signs: Vec<f64>,
+}
+
+impl Landmarks {
+    pub fn new(system: &System, time_switches: &[Id]) -> Option<Self> {
+        if system.is_autonomous() {
+            return None;
+        }
+        let (mut graph, mut functions) = (system.graph.clone(), time_switches.to_vec());
+        for id in system.graph.reachable(&system.rates) {
+            let function = match graph.node(id) {
+                Node::Unary(Unary::Abs | Unary::Tanh | Unary::Exp | Unary::Expm1, a) | Node::Powi(a, _) => a,
+                Node::Binary(Binary::Pow, a, _) => a,
+                Node::Binary(Binary::Min | Binary::Max, a, b) => graph.sub(a, b),
+                Node::Unary(Unary::Sin, a) => graph.unary(Unary::Cos, a),
+                Node::Unary(Unary::Cos, a) => graph.unary(Unary::Sin, a),
+                _ => continue,
+            };
+            let dependence = graph.dependence(function);
+            if dependence.time && !dependence.state && !functions.contains(&function) {
+                functions.push(function);
+            }
+        }
+        let tape = Tape::new(&graph, &functions, system.layout());
+        let (values, bounds) =
+            (Machine::new(&tape, &system.parameters), Machine::new(&tape, &system.parameters));
+        Some(Self { values, bounds, signs: vec![0.0; functions.len()] })
+    }
+
+    pub fn set_parameter(&mut self, index: usize, value: f64) {
+        self.values.set(Input::Parameter(index), value);
+        self.bounds.set(Input::Parameter(index), Interval::point(value));
+    }
+
+    fn signs_at(&mut self, t: f64) -> Vec<f64> {
+        self.values.set(Input::Time, t);
+        self.values.run().outputs().map(sign).collect()
+    }
+
+    /// Reads the signs just after `t`, and returns when the first of them changes, or `limit`.
+    pub fn advance(&mut self, t: f64, limit: f64, work: &mut u64) -> f64 {
+        let mut from = t + 1e-14 * t + 1e-30;
+        self.signs = self.signs_at(from);
+        let (mut ends, mut resolution) = (vec![limit], 2.0 * f64::EPSILON);
+        for _ in 0..4000 {
+            let Some(&to) = ends.last().filter(|_| from < limit) else { return limit };
+            *work += (8 * self.bounds.tape.instructions.len() + 8) as u64;
+            self.bounds.set(Input::Time, Interval::new(from, to));
+            let keeps = |(range, &was): (Interval, &f64)| match range.is_empty() || was.is_nan() {
+                true => range.is_empty(),
+                false => sign(range.low) == was && sign(range.high) == was,
+            };
+            if !self.bounds.run().outputs().zip(&self.signs).all(keeps) {
+                if to - from > resolution * to + 1e-30 {
+                    ends.push(0.5 * (from + to));
+                    continue;
+                }
+                if self.signs_at(to).iter().zip(&self.signs).any(|(now, was)| (now - was).abs() > 0.0) {
+                    return to;
+                }
+                // A false alarm, as near a double root. Coarsen, or it would repeat for ever.
+                resolution = (1.5 * resolution).min(1e-4);
+            }
+            from = to;
+            ends.pop();
+        }
+        from.min(limit)
+    }
+}

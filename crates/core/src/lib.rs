@@ -1,0 +1,40 @@
+//! Trajectories, equilibria, stability and bifurcations of population models.
+//!
+//! ```
+//! use trophic_core::{Request, Stability, equilibria};
+//!
+//! let found = equilibria(&Request::text("x' = r x (1 - x/K)\nr = 1, K = 3"))?;
+//! assert_eq!(found.equilibria[1].state, [3.0]);
+//! assert_eq!(found.equilibria[1].stability, Stability::Stable);
+//! # Ok::<(), trophic_core::Error>(())
+//! ```
+
+mod by_name;
+mod continuation;
+mod equilibria;
+mod error;
+mod examples;
+mod graph;
+mod integrate;
+mod language;
+mod limits;
+mod linear;
+mod long_run;
+mod model;
+mod number;
+mod portrait;
+mod random;
+mod simulate;
+mod sweep;
+
+pub use equilibria::{Class, Continuum, Equilibria, Equilibrium, Invasion, Stability, equilibria};
+pub use error::{Error, ErrorKind, Fix, Place, Result};
+pub use examples::{Example, examples, text as example_text};
+pub use integrate::StopReason;
+pub use limits::OUTPUT_TIMES as LONGEST_LIST;
+pub use linear::ComplexNumber;
+pub use long_run::{Envelope, LongRun, Outcome, envelope, evenly_spaced, long_run};
+pub use model::{Description, Equation, Parameter, Request, Scenario, Source, Variable, describe};
+pub use portrait::{Portrait, PortraitOptions, Separatrix, portrait};
+pub use simulate::{SimulateOptions, Simulation, Stop, simulate};
+pub use sweep::{Bifurcation, Branch, BranchEnd, SpecialPoint, Sweep, sweep};

@@ -1,0 +1,110 @@
+//! Which variables are populations: those whose zero the flow cannot cross.
+
+use super::{System, Varied};
+use crate::graph::{Binary, Id, Input, Machine, Node, Unary};
+use crate::number::{Interval, Scalar, Wide};
+use crate::random::Random;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Domain {
+    Signed,
+    /// A population with x' = x g. It holds the per-capita rate g, and zero is for ever.
+    Closed(Id),
+    /// A population with no such factor: it has an inflow, or is held at zero under a fixed harvest.
+    Open,
+}
+
+impl Domain {
+    pub fn is_population(self) -> bool {
+        self != Self::Signed
+    }
+
+    pub fn per_capita(self) -> Option<Id> {
+        if let Self::Closed(rate) = self { Some(rate) } else { None }
+    }
+}
+
+/// Starts with every variable a population, and strikes out those that can be driven below zero.
+pub fn classify(system: &mut System, stated: &[Option<bool>], varied: &[Varied]) -> Vec<Domain> {
+    let n = system.dimension();
+    let mut populations: Vec<bool> = stated.iter().map(|stated| stated.unwrap_or(true)).collect();
+    let mut at_zero = vec![Interval::ZERO; n];
+    loop {
+        let before = populations.clone();
+        for i in (0..n).filter(|&i| before[i]) {
+            at_zero[i] = rate_at_zero(system, i, &populations, varied);
+            populations[i] = stated[i].unwrap_or(at_zero[i].low >= 0.0);
+        }
+        if populations == before {
+            break;
+        }
+    }
+    let domain = |i: usize| match system.graph.per_capita(system.rates[i], i) {
+        _ if !populations[i] => Domain::Signed,
+        Some(per_capita) if at_zero[i] == Interval::ZERO => Domain::Closed(per_capita),
+        _ => Domain::Open,
+    };
+    (0..n).map(domain).collect()
+}
+
+/// The range of rate `i` where variable `i` is zero: by intervals if they settle its sign, else by sampling.
+fn rate_at_zero(system: &System, i: usize, populations: &[bool], varied: &[Varied]) -> Interval {
+    let tape = system.tape(&[system.rates[i]]);
+    let mut bounds = Machine::<Interval>::new(&tape, &system.parameters);
+    for (j, range) in bounds.state().iter_mut().enumerate() {
+        *range = if populations[j] { Interval::NON_NEGATIVE } else { Interval::ALL };
+    }
+    bounds.set(Input::Variable(i), Interval::ZERO);
+    bounds.set(Input::Time, Interval::NON_NEGATIVE);
+    for &Varied { index, range: [low, high] } in varied {
+        bounds.set(Input::Parameter(index), Interval::new(low, high));
+    }
+    let enclosure = bounds.run().output(0);
+    if enclosure.low >= 0.0 || enclosure.high < 0.0 {
+        return enclosure;
+    }
+    // A rate that is switched on for a moment can slip between samples, so there the doubt decides.
+    if !enclosure.is_empty() && system.graph.dependence(system.rates[i]).time {
+        return enclosure;
+    }
+
+    let (typical, mut random) = (system.starting_sizes(), Random::new(1));
+    let mut probe = Machine::<Wide>::new(&tape, &system.parameters);
+    let mut seen = Interval::ZERO;
+    for sample in 0..200 {
+        let decades = [1.0, 4.0, 12.0][sample % 3];
+        for (j, value) in probe.state().iter_mut().enumerate() {
+            let sign = if populations[j] { 1.0 } else { random.sign() };
+            *value = Wide::constant(sign * typical[j] * random.factor(decades));
+        }
+        // A limit, not a value, so that x ln x counts as zero.
+        probe.set(Input::Variable(i), Wide::from_ln(-1e6));
+        probe.set(Input::Time, Wide::constant(random.between(0.0, system.time_span)));
+        for &Varied { index, range: [low, high] } in varied {
+            let inside = random.between(low, high);
+            probe.set(Input::Parameter(index), Wide::constant(random.pick(&[low, inside, high])));
+        }
+        seen = seen.hull(Interval::point(probe.run().output(0).value()));
+    }
+    seen
+}
+
+impl System {
+    /// Whether a rate may depend on how populations approach zero, as with x/(x + y), ln x or x^0.1.
+    pub fn is_singular_at_zero(&self) -> bool {
+        let sensitive = |id: Id| match self.graph.node(id) {
+            Node::Binary(Binary::Div, _, a) | Node::Binary(Binary::Pow, a, _) => Some(a),
+            Node::Unary(Unary::Ln | Unary::Sqrt, a) => Some(a),
+            _ => None,
+        };
+        let operands = self.graph.reachable(&self.rates).into_iter().filter_map(sensitive);
+        let operands: Vec<Id> = operands.filter(|&id| self.graph.dependence(id).state).collect();
+        let mut bounds = self.machine::<Interval>(&operands);
+        for (i, range) in bounds.state().iter_mut().enumerate() {
+            let start = self.initial[i];
+            *range =
+                if self.domains[i].is_population() { Interval::NON_NEGATIVE } else { Interval::point(start) };
+        }
+        bounds.run().outputs().any(|operand| operand.is_empty() || operand.contains(0.0))
+    }
+}

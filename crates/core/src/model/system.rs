@@ -1,0 +1,281 @@
+//! A model with the values of one request bound to it: what every solver and analysis works on.
+
+use std::rc::Rc;
+
+use serde::{Deserialize, Serialize};
+
+use super::Model;
+use super::domain::{self, Domain};
+use crate::error::{Error, Result};
+use crate::graph::{Binary, Graph, Id, Input, Layout, Machine, Node, Tape, Unary};
+use crate::number::Scalar;
+use crate::{examples, limits};
+
+/// Where a variable starts if nothing says. Not 1, which is an equilibrium of many scaled models.
+const DEFAULT_START: f64 = 0.5;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Source {
+    Text(String),
+    /// The id of a bundled model.
+    Example(String),
+}
+
+/// The fields that every request has.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Request {
+    pub source: Source,
+    /// A scenario of the model, applied before `params` and `initial`.
+    pub scenario: Option<String>,
+    pub params: Vec<(String, f64)>,
+    pub initial: Vec<(String, f64)>,
+    pub rtol: Option<f64>,
+    pub atol: Option<f64>,
+}
+
+impl Request {
+    pub fn new(source: Source) -> Self {
+        Self { source, scenario: None, params: Vec::new(), initial: Vec::new(), rtol: None, atol: None }
+    }
+
+    pub fn text(model: &str) -> Self {
+        Self::new(Source::Text(model.to_owned()))
+    }
+
+    pub fn example(id: &str) -> Self {
+        Self::new(Source::Example(id.to_owned()))
+    }
+
+    pub(crate) fn model(&self) -> Result<Model> {
+        Model::read(match &self.source {
+            Source::Text(text) => text,
+            Source::Example(id) => examples::text(id)?,
+        })
+    }
+}
+
+/// A parameter that an analysis moves over a range.
+#[derive(Clone, Copy, Debug)]
+pub struct Varied {
+    pub index: usize,
+    pub range: [f64; 2],
+}
+
+impl Varied {
+    pub fn new(model: &Model, parameter: &str, range: [f64; 2]) -> Result<Self> {
+        let [low, high] = range;
+        if !((high - low).is_finite() && high - low > 1e-12 * low.abs().max(high.abs())) {
+            let message =
+                format!("The range of {parameter} must be two different finite numbers, the smaller first.");
+            return Err(Error::invalid(message));
+        }
+        Ok(Self { index: model.parameter(parameter)?, range })
+    }
+
+    /// The range that holds all these values.
+    pub fn over(model: &Model, parameter: &str, values: &[f64]) -> Result<Self> {
+        if values.len() > limits::SWEEP_VALUES {
+            return Err(Error::limit(format!(
+                "There are {} values; the limit is {}.",
+                values.len(),
+                limits::SWEEP_VALUES
+            )));
+        }
+        let first = *values.first().ok_or_else(|| Error::invalid("At least one value is needed."))?;
+        values.iter().try_for_each(|&value| finite(parameter, value).map(drop))?;
+        let range = values.iter().fold([first; 2], |[low, high], &value| [low.min(value), high.max(value)]);
+        Ok(Self { index: model.parameter(parameter)?, range })
+    }
+}
+
+#[derive(Clone)]
+pub struct System {
+    pub names: Vec<String>,
+    pub graph: Graph,
+    pub rates: Vec<Id>,
+    pub domains: Vec<Domain>,
+    pub search_bounds: Vec<Option<[f64; 2]>>,
+    pub parameters: Vec<f64>,
+    /// Each variable's start, as a formula in the parameters and as its value.
+    pub starts: Vec<Id>,
+    pub initial: Vec<f64>,
+    pub time_span: f64,
+    pub rtol: f64,
+    pub atol: Option<f64>,
+}
+
+impl System {
+    pub fn of(request: &Request) -> Result<Self> {
+        Self::new(&request.model()?, request, &[])
+    }
+
+    /// Populations are those variables that are so for every value of the `varied` parameters.
+    pub fn new(model: &Model, request: &Request, varied: &[Varied]) -> Result<Self> {
+        let scenario = request.scenario.as_ref().map(|name| {
+            let names: Vec<&str> = model.scenarios.iter().map(|scenario| scenario.name.as_str()).collect();
+            let found = model.scenarios.iter().find(|scenario| scenario.name == *name);
+            found.ok_or_else(|| Error::unknown("scenario", name, &names))
+        });
+        let scenario = scenario.transpose()?.cloned().unwrap_or_default();
+        let mut parameters: Vec<f64> = model.parameters.iter().map(|(_, value)| *value).collect();
+        for (name, value) in scenario.params.iter().chain(&request.params) {
+            parameters[model.parameter(name)?] = finite(name, *value)?;
+        }
+
+        // A term that a zero parameter switches off, such as immigration, must not hide a common factor.
+        let mut graph = model.graph.clone();
+        let is_off = |i: usize| parameters[i] == 0.0 && varied.iter().all(|varied| varied.index != i);
+        let written: Vec<Id> = model.variables.iter().map(|variable| variable.rate).collect();
+        let rates = graph.substitute(&written, &|input| match input {
+            Input::Parameter(i) if is_off(i) => Some(Id::ZERO),
+            _ => None,
+        });
+        let fallback = graph.constant(DEFAULT_START);
+        let starts: Vec<Id> =
+            model.variables.iter().map(|variable| variable.start.unwrap_or(fallback)).collect();
+
+        let mut system = Self {
+            names: model.variable_names(),
+            graph,
+            rates,
+            domains: Vec::new(),
+            search_bounds: model.variables.iter().map(|variable| variable.search_bounds).collect(),
+            parameters,
+            starts,
+            initial: Vec::new(),
+            time_span: scenario.t_end.unwrap_or(model.time_span()),
+            rtol: tolerance("rtol", request.rtol, 1e-2)?.unwrap_or(1e-9).max(1e-14),
+            atol: tolerance("atol", request.atol, f64::MAX)?,
+        };
+        system.initial = system.initial_with(&[]);
+        // A negative start in the text, or negative search bounds, is the model saying that a variable is signed.
+        let stated = model.variables.iter().zip(&system.initial).map(|(variable, &start)| {
+            let negative = start < 0.0 || variable.search_bounds.is_some_and(|[low, _]| low < 0.0);
+            variable.population.or(negative.then_some(false))
+        });
+        let stated: Vec<_> = stated.collect();
+        for (name, value) in scenario.initial.iter().chain(&request.initial) {
+            let i = model.variable(name)?;
+            (system.initial[i], system.starts[i]) = (*value, system.graph.constant(*value));
+        }
+        system.check_start(&system.initial)?;
+        system.domains = domain::classify(&mut system, &stated, varied);
+        system.check_start(&system.initial)?;
+        Ok(system)
+    }
+
+    pub fn check_start(&self, start: &[f64]) -> Result<()> {
+        for (i, (name, &value)) in self.names.iter().zip(start).enumerate() {
+            if finite(&format!("{name}(0)"), value)? < 0.0
+                && self.domains.get(i).is_some_and(|d| d.is_population())
+            {
+                return Err(Error::invalid(format!(
+                    "{name} is a population, so it cannot start at the negative value {value}. \
+                     If it may be negative, add “@signed {name}” to the model."
+                )));
+            }
+        }
+        Ok(())
+    }
+
+    /// The start when some parameters, given by index, take other values.
+    pub fn initial_with(&self, changes: &[(usize, f64)]) -> Vec<f64> {
+        let mut starts = self.machine(&self.starts);
+        changes.iter().for_each(|&(index, value)| starts.set(Input::Parameter(index), value));
+        starts.run().outputs().collect()
+    }
+
+    /// The same autonomous system with time running backwards.
+    pub fn reversed(&self) -> Self {
+        let mut reversed = self.clone();
+        for (rate, domain) in reversed.rates.iter_mut().zip(&mut reversed.domains) {
+            *rate = reversed.graph.neg(*rate);
+            if let Domain::Closed(per_capita) = domain {
+                *per_capita = reversed.graph.neg(*per_capita);
+            }
+        }
+        reversed
+    }
+
+    pub fn dimension(&self) -> usize {
+        self.rates.len()
+    }
+
+    pub fn layout(&self) -> Layout {
+        Layout { variables: self.dimension(), parameters: self.parameters.len(), extras: 0 }
+    }
+
+    pub fn tape(&self, outputs: &[Id]) -> Rc<Tape> {
+        Tape::new(&self.graph, outputs, self.layout())
+    }
+
+    pub fn machine<S: Scalar>(&self, outputs: &[Id]) -> Machine<S> {
+        Machine::new(&self.tape(outputs), &self.parameters)
+    }
+
+    /// The per-capita rate of each variable that has one, and the rate of each other.
+    pub fn reduced_rates(&self) -> Vec<Id> {
+        self.domains
+            .iter()
+            .zip(&self.rates)
+            .map(|(domain, &rate)| domain.per_capita().unwrap_or(rate))
+            .collect()
+    }
+
+    pub fn is_autonomous(&self) -> bool {
+        self.rates.iter().all(|&rate| !self.graph.dependence(rate).time)
+    }
+
+    /// Whether the rates have a jump or a kink somewhere in the state space.
+    pub fn is_piecewise(&self) -> bool {
+        self.graph.reachable(&self.rates).into_iter().any(|id| {
+            let node = self.graph.node(id);
+            let breaks = matches!(
+                node,
+                Node::Test(..) | Node::Unary(Unary::Abs, _) | Node::Binary(Binary::Min | Binary::Max, ..)
+            );
+            breaks && self.graph.dependence(id).state
+        })
+    }
+
+    /// The names of the variables that are not populations at zero.
+    pub fn present(&self, state: &[f64]) -> Vec<String> {
+        let alive = (0..self.dimension()).filter(|&i| state[i] != 0.0 || !self.domains[i].is_population());
+        alive.map(|i| self.names[i].clone()).collect()
+    }
+
+    /// Refuses a model that has no equilibria to speak of, or too many faces to search.
+    pub fn require_analysable(&self) -> Result<()> {
+        if !self.is_autonomous() {
+            return Err(Error::invalid(
+                "The equations depend on time t, so there are no fixed equilibria. \
+                 Set the forcing's parameter to 0, or remove it, to see them.",
+            ));
+        }
+        let (count, limit) = (self.dimension(), limits::ANALYSED_VARIABLES);
+        if count > limit {
+            return Err(Error::limit(format!(
+                "The model has {count} variables; analysis handles up to {limit}."
+            )));
+        }
+        Ok(())
+    }
+}
+
+fn finite(name: &str, value: f64) -> Result<f64> {
+    if value.is_finite() {
+        Ok(value)
+    } else {
+        Err(Error::invalid(format!("{name} must be a finite number, not {value}.")))
+    }
+}
+
+fn tolerance(name: &str, value: Option<f64>, loosest: f64) -> Result<Option<f64>> {
+    match value {
+        Some(value) if !value.is_finite() || value < 0.0 || (value == 0.0 && name == "rtol") => {
+            Err(Error::invalid(format!("{name} must be a small positive number, such as 1e-9, not {value}.")))
+        }
+        _ => Ok(value.map(|value| value.min(loosest))),
+    }
+}

@@ -1,0 +1,62 @@
+//! The equilibria of one face as a curve. Its unknowns are the face's variables, then the parameter.
+
+use crate::continuation::{Bordered, Curve};
+use crate::equilibria::field::{Face, Field};
+use crate::linear::Vector;
+
+pub struct FaceCurve<'f, 'a> {
+    pub field: &'f mut Field<'a>,
+    pub face: Face,
+    pub range: [f64; 2],
+    /// For each variable, the size below which it is measured absolutely, so that a branch can reach zero.
+    pub floors: &'f [f64],
+}
+
+/// Steps in a parameter are a share of its range, but finer near zero, where much may be crowded.
+pub fn parameter_unit([low, high]: [f64; 2], value: f64) -> f64 {
+    let floor = if low > 0.0 || high < 0.0 { low.abs().min(high.abs()) } else { 0.02 * (high - low) };
+    (high - low).min(4.0 * value.abs().max(floor))
+}
+
+impl FaceCurve<'_, '_> {
+    pub fn unknowns(&self, state: &[f64], value: f64) -> Vector {
+        Vector::from_fn(self.face.len() + 1, |k, _| self.face.get(k).map_or(value, |&i| state[i]))
+    }
+
+    pub fn value(&self, z: &Vector) -> f64 {
+        z[self.face.len()]
+    }
+
+    /// The whole state at `z`. It also sets the field's parameter.
+    pub fn visit(&mut self, z: &Vector) -> Vec<f64> {
+        self.field.set_values(&[self.value(z)]);
+        let mut state = vec![0.0; self.floors.len()];
+        self.face.iter().zip(z).for_each(|(&i, &value)| state[i] = value);
+        state
+    }
+
+    /// As `visit`, with values that are zero but for rounding made zero.
+    pub fn tidy_state(&mut self, z: &Vector) -> Vec<f64> {
+        let state = self.visit(z);
+        state
+            .iter()
+            .zip(self.floors)
+            .map(|(&value, floor)| if value.abs() < 1e-9 * floor { 0.0 } else { value })
+            .collect()
+    }
+}
+
+impl Curve for FaceCurve<'_, '_> {
+    fn units(&self, z: &Vector) -> Vector {
+        z.map_with_location(|k, _, value| match self.face.get(k) {
+            Some(&i) => 2.0 * value.abs().max(self.floors[i]),
+            None => parameter_unit(self.range, value),
+        })
+    }
+
+    fn linearise(&mut self, z: &Vector, normal: &Vector) -> Option<Bordered> {
+        let state = self.visit(z);
+        let (residual, jacobian) = self.field.linearise(&self.face, &state);
+        Bordered::dense(residual, jacobian, normal, &self.units(z))
+    }
+}

@@ -1,0 +1,94 @@
+//! One-parameter bifurcation diagrams: every branch of equilibria over a range, and its special points.
+
+mod branch;
+pub(crate) mod curve;
+mod detect;
+mod diagram;
+pub(crate) mod normal_form;
+mod seeds;
+
+use serde::{Deserialize, Serialize};
+
+use crate::equilibria::Stability;
+use crate::error::Result;
+use crate::linear::ComplexNumber;
+use crate::model::{Request, System, Varied};
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Sweep {
+    pub variables: Vec<String>,
+    pub branches: Vec<Branch>,
+    /// By increasing value.
+    pub points: Vec<SpecialPoint>,
+    /// What the diagram leaves out.
+    pub notes: Vec<String>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
+#[non_exhaustive]
+pub struct Branch {
+    pub present: Vec<String>,
+    /// The parameter at each point, in order along the branch.
+    pub values: Vec<f64>,
+    pub states: Vec<Vec<f64>>,
+    pub stability: Vec<Stability>,
+    pub unstable_dimension: Vec<usize>,
+    /// Why the branch stops at its first and at its last point.
+    pub ends: [BranchEnd; 2],
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum BranchEnd {
+    /// It leaves the range of the parameter or of the search.
+    Range,
+    /// A population reaches zero.
+    Boundary,
+    /// It grows without bound.
+    Unbounded,
+    /// It returns to its start.
+    Closed,
+    /// No further point was found: the equations have a kink there, or are undefined or singular.
+    Stalled,
+    /// It used up the steps allowed.
+    StepLimit,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Bifurcation {
+    Transcritical,
+    Pitchfork,
+    Fold,
+    Hopf,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
+#[non_exhaustive]
+pub struct SpecialPoint {
+    #[serde(rename = "type")]
+    pub kind: Bifurcation,
+    pub value: f64,
+    pub state: Vec<f64>,
+    pub present: Vec<String>,
+    pub eigenvalues: Vec<ComplexNumber>,
+    /// The species whose growth when rare changes sign here.
+    pub invader: Option<String>,
+    /// At a Hopf point, the angular frequency.
+    pub frequency: Option<f64>,
+    /// At a Hopf point: negative if the cycles born there are stable, positive if not, zero if undecided.
+    pub first_lyapunov: Option<f64>,
+}
+
+pub fn sweep(request: &Request, parameter: &str, range: [f64; 2]) -> Result<Sweep> {
+    let model = request.model()?;
+    let varied = Varied::new(&model, parameter, range)?;
+    let system = System::new(&model, request, &[varied])?;
+    system.require_analysable()?;
+    Ok(diagram::draw(&system, varied))
+}

@@ -1,0 +1,11 @@
+//! Core against closed forms, and against `tests/reference/papers.json` (exact algebra and SciPy).
+
+mod equilibria;
+mod language;
+mod long_run;
+mod papers;
+mod portrait;
+mod properties;
+mod simulate;
+mod support;
+mod sweep;

@@ -1,0 +1,194 @@
+/** Loads the engine. `source` is only needed if engine_bg.wasm is not beside this module. */
+export default function init(source?: string | URL | Response | BufferSource | WebAssembly.Module): Promise<void>;
+
+/** Follows one trajectory from t = 0. */
+export function simulate(request: SimulateRequest): Simulation;
+
+export function analyze(request: Common & { kind?: "equilibria" }): Equilibria;
+export function analyze(request: Common & Swept & { kind: "sweep" }): Sweep;
+export function analyze(request: Common & { kind: "long-run" }): LongRun;
+export function analyze(request: Common & Swept & { kind: "envelope"; count?: number }): Envelope;
+export function analyze(request: Common & { kind: "portrait"; window: Range[]; logarithmic?: boolean }): Portrait;
+export function analyze(request: Common & { kind: "model" }): Description;
+export function analyze(request: { kind: "examples" }): { examples: Example[] };
+
+export type Range = [low: number, high: number];
+/** One number for each variable, in the order in which the equations are written. */
+export type State = number[];
+export type ByName<T = number> = Record<string, T>;
+export interface Complex {
+  re: number;
+  im: number;
+}
+
+export type Common = ({ model: string; example?: never } | { example: string; model?: never }) & {
+  /** The name of one of the model's scenarios, applied before `params` and `initial`. */
+  scenario?: string;
+  params?: ByName;
+  initial?: ByName;
+  /** Relative error allowed in one step. The default is 1e-9. */
+  rtol?: number;
+  /** Absolute error allowed in a signed variable. Populations are held to `rtol` at any size. */
+  atol?: number;
+};
+
+export interface Swept {
+  parameter: string;
+  range: Range;
+}
+
+export type Fix = { replace: string } | { define: string[] };
+
+/** What a bad request throws. */
+export interface TrophicError extends Error {
+  kind: "syntax" | "invalid" | "limit";
+  /** Where the text is at fault, counted in characters from 1. */
+  line?: number;
+  column?: number;
+  length?: number;
+  fixes: Fix[];
+}
+
+export type SimulateRequest = Common &
+  ({ tEnd?: number; times?: never } | { times: readonly number[] | Float64Array; tEnd?: never }) & {
+    /** Also return `lnY`, which stays accurate where `y` underflows. */
+    logarithms?: boolean;
+  };
+
+export interface Simulation {
+  variables: string[];
+  t: Float64Array;
+  y: Float64Array[];
+  lnY?: Float64Array[];
+  stop: { reason: "end" | "blow-up" | "undefined" | "step-limit"; t: number; variable: string | null };
+  steps: number;
+}
+
+export type Stability = "stable" | "unstable" | "saddle" | "non-hyperbolic";
+
+export interface Equilibrium {
+  state: State;
+  present: string[];
+  jacobian: number[][];
+  /** det(λI − J), highest power first. Empty, like `eigenvalues`, if the class is "not-smooth". */
+  characteristic: number[];
+  eigenvalues: Complex[];
+  stability: Stability;
+  class: "node" | "focus" | "saddle" | "saddle-focus" | "centre" | "degenerate" | "not-smooth";
+  unstableDimension: number;
+  /** Each absent species' growth rate when rare. It can invade if that is positive. */
+  invasion: { variable: string; rate: number }[];
+}
+
+export interface Continuum {
+  present: string[];
+  dimension: number;
+  state: State;
+  /** For a line: points along it, and whether no direction leads away from each. */
+  points: State[];
+  attracting: boolean[];
+}
+
+export interface Equilibria {
+  variables: string[];
+  equilibria: Equilibrium[];
+  continua: Continuum[];
+  /** True only if it is proved that none is missing. Otherwise `notes` says why not. */
+  complete: boolean;
+  notes: string[];
+}
+
+export type BranchEnd = "range" | "boundary" | "unbounded" | "closed" | "stalled" | "step-limit";
+
+export interface Branch {
+  present: string[];
+  values: number[];
+  states: State[];
+  stability: Stability[];
+  unstableDimension: number[];
+  ends: [first: BranchEnd, last: BranchEnd];
+}
+
+export interface SpecialPoint {
+  type: "transcritical" | "fold" | "pitchfork" | "hopf";
+  value: number;
+  state: State;
+  present: string[];
+  eigenvalues: Complex[];
+  invader: string | null;
+  /** Angular. */
+  frequency: number | null;
+  /** Negative for a supercritical Hopf point, positive for a subcritical one, 0 if degenerate. */
+  firstLyapunov: number | null;
+}
+
+export interface Sweep {
+  variables: string[];
+  branches: Branch[];
+  points: SpecialPoint[];
+  notes: string[];
+}
+
+export type Outcome = "steady" | "cycle" | "irregular" | "widening" | "unbounded" | "undefined" | "undecided";
+
+export interface LongRun {
+  outcome: Outcome;
+  extinct: string[];
+  min: State;
+  max: State;
+  period: number | null;
+  variable: string | null;
+  /** How far the run went, and its state there. */
+  t: number;
+  state: State;
+}
+
+export interface Envelope {
+  values: number[];
+  runs: LongRun[];
+}
+
+export type Line = [x: number, y: number][];
+
+export interface Portrait {
+  field: [x: number, y: number, dx: number, dy: number][];
+  nullclines: Line[][];
+  separatrices: { stable: boolean; points: Line }[];
+  /** For a model of one variable: the variable and its rate. */
+  rate: Line;
+}
+
+export interface Quantity {
+  name: string;
+  symbol: string;
+  description: string | null;
+  range: Range;
+}
+
+export interface Warning {
+  kind: TrophicError["kind"];
+  message: string;
+  place: { line: number; column: number; length: number } | null;
+  fixes: Fix[];
+}
+
+export interface Description {
+  title: string | null;
+  about: string;
+  citation: string | null;
+  variables: (Quantity & { population: boolean; initial: number })[];
+  parameters: (Quantity & { value: number })[];
+  equations: { name: string; mathml: string; pieces: string[] }[];
+  scenarios: { name: string; note: string; params: ByName; initial: ByName; tEnd: number | null }[];
+  tEnd: number;
+  sweep: string | null;
+  autonomous: boolean;
+  warnings: Warning[];
+}
+
+export interface Example {
+  id: string;
+  title: string;
+  paper: boolean;
+  model: string;
+}

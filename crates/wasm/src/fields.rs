@@ -1,0 +1,136 @@
+//! Reads a request object field by field, so that an error can name the field and what it should be.
+
+use js_sys::{Array, Float64Array, Map};
+use trophic_core::{Error, Request, Result, Source};
+use wasm_bindgen::prelude::*;
+
+const COMMON: [&str; 7] = ["model", "example", "scenario", "params", "initial", "rtol", "atol"];
+
+#[wasm_bindgen]
+extern "C" {
+    /// A getter that throws must not unwind through Rust.
+    #[wasm_bindgen(js_namespace = Object, js_name = entries, catch)]
+    fn entries(object: &JsValue) -> std::result::Result<Array, JsValue>;
+}
+
+/// The fields of a plain object. One that is `undefined` counts as absent.
+pub struct Fields(Vec<(String, JsValue)>);
+
+impl Fields {
+    pub fn of(what: &str, value: &JsValue) -> Result<Self> {
+        let is_plain = value.is_object() && !Array::is_array(value) && !value.is_instance_of::<Map>();
+        let entries = is_plain.then(|| entries(value).ok()).flatten();
+        let entries =
+            entries.ok_or_else(|| Error::invalid(format!("{what} must be a plain object, in braces.")))?;
+        let pairs = entries.iter().map(Array::unchecked_from_js);
+        let named = pairs.map(|pair| (pair.get(0).as_string().unwrap_or_default(), pair.get(1)));
+        Ok(Self(named.filter(|(_, value)| !value.is_undefined()).collect()))
+    }
+
+    pub fn allow(&self, names: &[&str]) -> Result<()> {
+        match self.0.iter().find(|(name, _)| !names.contains(&name.as_str())) {
+            Some((name, _)) => Err(Error::unknown("field", name, names)),
+            None => Ok(()),
+        }
+    }
+
+    pub fn optional<T: Read>(&self, name: &str) -> Result<Option<T>> {
+        self.0.iter().find(|(key, _)| key == name).map(|(_, value)| T::read(name, value)).transpose()
+    }
+
+    pub fn required<T: Read>(&self, name: &str) -> Result<T> {
+        self.optional(name)?.ok_or_else(|| Error::invalid(format!("The field {name} is missing. Add it.")))
+    }
+
+    /// The common fields, after checking that there are no others but `own`.
+    pub fn request(&self, own: &[&str]) -> Result<Request> {
+        self.allow(&[&COMMON, own].concat())?;
+        let mut request = Request::new(match (self.optional("model")?, self.optional("example")?) {
+            (Some(text), None) => Source::Text(text),
+            (None, Some(id)) => Source::Example(id),
+            _ => {
+                return Err(Error::invalid(
+                    "Give either model, with its text, or example, with a bundled id.",
+                ));
+            }
+        });
+        request.scenario = self.optional("scenario")?;
+        request.params = self.optional("params")?.map_or_else(Vec::new, ByName::into_inner);
+        request.initial = self.optional("initial")?.map_or_else(Vec::new, ByName::into_inner);
+        (request.rtol, request.atol) = (self.optional("rtol")?, self.optional("atol")?);
+        Ok(request)
+    }
+}
+
+pub trait Read: Sized {
+    fn read(name: &str, value: &JsValue) -> Result<Self>;
+}
+
+fn expected(name: &str, what: &str) -> Error {
+    Error::invalid(format!("{name} must be {what}."))
+}
+
+impl Read for f64 {
+    fn read(name: &str, value: &JsValue) -> Result<Self> {
+        value.as_f64().ok_or_else(|| expected(name, "a number"))
+    }
+}
+
+impl Read for usize {
+    fn read(name: &str, value: &JsValue) -> Result<Self> {
+        let whole = value.as_f64().filter(|number| *number >= 0.0 && number.fract() == 0.0);
+        whole
+            .map(|number| number as usize)
+            .ok_or_else(|| expected(name, "a whole number that is not negative"))
+    }
+}
+
+impl Read for bool {
+    fn read(name: &str, value: &JsValue) -> Result<Self> {
+        value.as_bool().ok_or_else(|| expected(name, "true or false"))
+    }
+}
+
+impl Read for String {
+    fn read(name: &str, value: &JsValue) -> Result<Self> {
+        value.as_string().ok_or_else(|| expected(name, "a string"))
+    }
+}
+
+impl<T: Read> Read for Vec<T> {
+    fn read(name: &str, value: &JsValue) -> Result<Self> {
+        if !(Array::is_array(value) || value.is_instance_of::<Float64Array>()) {
+            return Err(expected(name, "an array"));
+        }
+        let (items, each): (&Array, _) = (value.unchecked_ref(), format!("Each item of {name}"));
+        if items.length() as usize > trophic_core::LONGEST_LIST {
+            let (count, limit) = (items.length(), trophic_core::LONGEST_LIST);
+            return Err(Error::limit(format!("{name} has {count} items; the limit is {limit}.")));
+        }
+        items.iter().map(|item| T::read(&each, &item)).collect()
+    }
+}
+
+impl<T: Read> Read for [T; 2] {
+    fn read(name: &str, value: &JsValue) -> Result<Self> {
+        Vec::read(name, value)?.try_into().map_err(|_| expected(name, "an array of two items"))
+    }
+}
+
+/// An object whose keys are the model's names.
+pub struct ByName<T>(Vec<(String, T)>);
+
+impl<T> ByName<T> {
+    pub fn into_inner(self) -> Vec<(String, T)> {
+        self.0
+    }
+}
+
+impl<T: Read> Read for ByName<T> {
+    fn read(name: &str, value: &JsValue) -> Result<Self> {
+        let read = |(key, value): (String, JsValue)| {
+            T::read(&format!("{name}.{key}"), &value).map(|value| (key, value))
+        };
+        Fields::of(name, value)?.0.into_iter().map(read).collect::<Result<_>>().map(Self)
+    }
+}

@@ -1,0 +1,30 @@
+//! `simulate` and `analyze` for JavaScript: read the request, call core, convert the result.
+
+mod analyses;
+mod fields;
+mod results;
+
+use trophic_core::{Result, SimulateOptions};
+use wasm_bindgen::prelude::*;
+
+use fields::Fields;
+
+#[wasm_bindgen]
+pub fn simulate(request: &JsValue) -> std::result::Result<JsValue, JsValue> {
+    trajectory(request).map_err(results::error)
+}
+
+#[wasm_bindgen]
+pub fn analyze(request: &JsValue) -> std::result::Result<JsValue, JsValue> {
+    Fields::of("The request", request).and_then(|fields| analyses::run(&fields)).map_err(results::error)
+}
+
+fn trajectory(request: &JsValue) -> Result<JsValue> {
+    let fields = Fields::of("The request", request)?;
+    let request = fields.request(&["tEnd", "times", "logarithms"])?;
+    let mut options = SimulateOptions::default();
+    options.t_end = fields.optional("tEnd")?;
+    options.times = fields.optional("times")?;
+    options.logarithms = fields.optional("logarithms")?.unwrap_or(false);
+    results::simulation(&trophic_core::simulate(&request, &options)?)
+}
