@@ -45,7 +45,12 @@ need_rust() {
     say "rustup could not download it. Building it from Debian's sources instead (about 2 minutes)"
     scripts/lib/debian-wasm-target
   fi
-  export RUSTUP_TOOLCHAIN=debian
+  wasm_toolchain=debian
+}
+
+# Runs a command with the toolchain that has the WebAssembly target.
+for_wasm() {
+  env ${wasm_toolchain:+"RUSTUP_TOOLCHAIN=$wasm_toolchain"} "$@"
 }
 
 need_node() {

@@ -18,6 +18,8 @@ pub struct SimulateOptions {
     pub times: Option<Vec<f64>>,
     /// Also return the natural logarithm of each value.
     pub logarithms: bool,
+    /// Thin a run for drawing once it has about this many points.
+    pub most_points: Option<usize>,
 }
 
 impl SimulateOptions {
@@ -114,7 +116,7 @@ pub(crate) fn run(system: &System, options: &SimulateOptions) -> Result<Simulati
     };
     let outcome = match &options.times {
         Some(times) => samples.at_times(&mut solver, times, t_end),
-        None => samples.for_drawing(&mut solver, t_end),
+        None => samples.for_drawing(&mut solver, t_end, options.most_points.unwrap_or(MOST_DRAWN_POINTS)),
     };
     let Samples { t, y, ln_y, .. } = samples;
     let stop = Stop::of(&solver, system, outcome);
@@ -152,9 +154,9 @@ impl Samples {
     }
 
     /// Several points in each step, since steps follow the action, and no gap over a thousandth of the span.
-    fn for_drawing(&mut self, solver: &mut Solver, t_end: f64) -> Outcome {
+    fn for_drawing(&mut self, solver: &mut Solver, t_end: f64, most: usize) -> Outcome {
         self.take(solver, 0.0);
-        let most = MOST_DRAWN_POINTS.min(4_000_000 / self.y.len());
+        let most = most.clamp(3000, 4_000_000 / self.y.len());
         let (mut per_step, mut owed) = (6.0, 0.0);
         while solver.t() < t_end {
             solver.advance(t_end)?;

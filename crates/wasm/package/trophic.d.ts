@@ -115,7 +115,9 @@ export interface SpecialPoint {
   state: State;
   present: string[];
   eigenvalues: Complex[];
+  /** The species whose growth when rare changes sign, and whether it invades at higher values. */
   invader: string | null;
+  invadesAbove: boolean | null;
   /** Angular. */
   frequency: number | null;
   /** Negative for a supercritical Hopf point, positive for a subcritical one, 0 if degenerate. */

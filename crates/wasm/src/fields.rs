@@ -22,7 +22,7 @@ impl Fields {
         let entries = is_plain.then(|| entries(value).ok()).flatten();
         let entries =
             entries.ok_or_else(|| Error::invalid(format!("{what} must be a plain object, in braces.")))?;
-        let pairs = entries.iter().map(Array::unchecked_from_js);
+        let pairs = entries.iter().map(JsCast::unchecked_into::<Array>);
         let named = pairs.map(|pair| (pair.get(0).as_string().unwrap_or_default(), pair.get(1)));
         Ok(Self(named.filter(|(_, value)| !value.is_undefined()).collect()))
     }

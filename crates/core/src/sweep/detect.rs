@@ -30,6 +30,8 @@ pub struct Sample {
     turn: f64,
     /// The watch that is zero here, for a sample that was located.
     pub event: Option<Watch>,
+    /// Whether that watch rises with the parameter.
+    pub rising: bool,
 }
 
 impl Sample {
@@ -51,6 +53,7 @@ impl Sample {
             growth_rates,
             turn: if turn.abs() < 1e-11 { 0.0 } else { turn },
             event: None,
+            rising: false,
         }
     }
 
@@ -139,7 +142,8 @@ fn locate(curve: &mut FaceCurve, [from, to]: [&Sample; 2], k: usize, watch: Watc
         Some(found) => found,
         None => segment.locate(curve, ends, &mut read)?,
     };
-    let sample = Sample { event: Some(watch), ..Sample::new(curve, point) };
+    let rising = (ends[1] > 0.0) == (curve.value(&point.tangent) > 0.0);
+    let sample = Sample { event: Some(watch), rising, ..Sample::new(curve, point) };
     // A sign can also change by a jump, at a pole or a kink.
     let vanishes = sample.read(k).abs() <= 1e-4 * ends[0].abs().max(ends[1].abs());
     let counts = match watch {

@@ -149,6 +149,7 @@ impl Diagram {
             present: equilibrium.present,
             eigenvalues: equilibrium.eigenvalues,
             invader: None,
+            invades_above: None,
             frequency: None,
             first_lyapunov: None,
         };
@@ -166,6 +167,7 @@ impl Diagram {
             Watch::Invasion(species) => {
                 point.kind = self.invasion(curve, sample, species).unwrap_or(Bifurcation::Transcritical);
                 point.invader = Some(curve.field.system.names[species].clone());
+                point.invades_above = Some(sample.rising);
             }
             Watch::Crossing => {
                 point.kind = self.crossing(curve, sample).unwrap_or(Bifurcation::Transcritical)
@@ -174,7 +176,8 @@ impl Diagram {
         self.list(curve, point);
     }
 
-    /// Lists a point once, though each branch through it finds it. A pitchfork's side branch also turns there.
+    /// Lists a point once, though each branch through it finds it. A branch that both turns and crosses
+    /// another is the side branch of a pitchfork.
     fn list(&mut self, curve: &FaceCurve, point: SpecialPoint) {
         let units = curve.units(&curve.unknowns(&point.state, point.value));
         let coincides = |other: &SpecialPoint| {
@@ -188,8 +191,12 @@ impl Diagram {
                 && (other.invader == point.invader || other.invader.is_none() || point.invader.is_none())
         };
         match self.sweep.points.iter_mut().find(|other| coincides(other)) {
-            Some(other) if other.kind == Bifurcation::Fold => *other = point,
-            Some(_) => {}
+            Some(other) if other.kind == point.kind => {}
+            Some(other) => {
+                other.kind = Bifurcation::Pitchfork;
+                other.invader = other.invader.take().or(point.invader);
+                other.invades_above = other.invades_above.or(point.invades_above);
+            }
             None => self.sweep.points.push(point),
         }
     }
@@ -230,10 +237,6 @@ impl Diagram {
         let unit = curve.value(&units);
         let other_bends = moved.iter().flatten().any(|moved| moved.abs() > 1e-12 * unit)
             && curve.value(&offset).abs() < 1e-6 * OFFSET * unit;
-        Some(if other_bends || own[m].abs() < 1e-6 {
-            Bifurcation::Pitchfork
-        } else {
-            Bifurcation::Transcritical
-        })
+        Some(if other_bends { Bifurcation::Pitchfork } else { Bifurcation::Transcritical })
     }
 }

@@ -79,6 +79,8 @@ pub struct SpecialPoint {
     pub eigenvalues: Vec<ComplexNumber>,
     /// The species whose growth when rare changes sign here.
     pub invader: Option<String>,
+    /// Whether it is at higher values that the invader can invade.
+    pub invades_above: Option<bool>,
     /// At a Hopf point, the angular frequency.
     pub frequency: Option<f64>,
     /// At a Hopf point: negative if the cycles born there are stable, positive if not, zero if undecided.

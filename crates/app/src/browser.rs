@@ -1,0 +1,82 @@
+//! What the page needs from its surroundings.
+
+use std::cell::OnceCell;
+
+use leptos::prelude::*;
+use wasm_bindgen::prelude::*;
+
+#[wasm_bindgen]
+extern "C" {
+    /// Made by `web/boot.js`.
+    #[derive(Clone)]
+    pub type Host;
+
+    /// Starts a worker by the best means that this page is allowed.
+    #[wasm_bindgen(method)]
+    pub fn spawn(host: &Host, on_reply: &Closure<dyn FnMut(Vec<u8>)>) -> Lane;
+
+    #[wasm_bindgen(method, getter)]
+    pub fn cores(host: &Host) -> usize;
+
+    /// Tells the user that the page has failed.
+    #[wasm_bindgen(method)]
+    fn fail(host: &Host, reason: &str);
+
+    pub type Lane;
+
+    #[wasm_bindgen(method)]
+    pub fn send(lane: &Lane, job: Vec<u8>);
+
+    #[wasm_bindgen(method)]
+    pub fn stop(lane: &Lane);
+}
+
+thread_local! {
+    static HOST: OnceCell<Host> = const { OnceCell::new() };
+}
+
+pub fn adopt(host: Host) {
+    HOST.with(|cell| _ = cell.set(host));
+    std::panic::set_hook(Box::new(|panic| self::host().fail(&panic.to_string())));
+}
+
+pub fn host() -> Host {
+    HOST.with(|cell| cell.get().cloned()).expect_throw("the page starts by adopting its host")
+}
+
+/// Milliseconds since the page opened.
+pub fn now() -> f64 {
+    window().performance().map_or(0.0, |clock| clock.now())
+}
+
+/// Whether a media query holds, kept up to date.
+pub fn media(query: &str) -> Signal<bool> {
+    let holds = RwSignal::new(false);
+    if let Ok(Some(list)) = window().match_media(query) {
+        holds.set(list.matches());
+        let watched = list.clone();
+        let update = Closure::<dyn Fn()>::new(move || _ = holds.try_set(watched.matches()));
+        list.set_onchange(Some(update.into_js_value().unchecked_ref()));
+    }
+    holds.into()
+}
+
+/// The size of an element's content in CSS pixels, kept up to date.
+pub fn size_of(node: NodeRef<leptos::html::Div>) -> Signal<[f64; 2]> {
+    let size = RwSignal::new([0.0; 2]);
+    let watching = StoredValue::new_local(None::<(web_sys::ResizeObserver, Closure<dyn Fn()>)>);
+    node.on_load(move |element| {
+        let measured = element.clone();
+        let measure = Closure::<dyn Fn()>::new(move || {
+            size.try_set([measured.client_width(), measured.client_height()].map(f64::from));
+        });
+        if let Ok(observer) = web_sys::ResizeObserver::new(measure.as_ref().unchecked_ref()) {
+            observer.observe(&element);
+            watching.try_set_value(Some((observer, measure)));
+        }
+    });
+    on_cleanup(move || {
+        _ = watching.try_with_value(|pair| pair.as_ref().map(|(observer, _)| observer.disconnect()))
+    });
+    size.into()
+}

@@ -1,0 +1,178 @@
+//! A figure on the page: two canvases, one for the figure and one for what follows the pointer.
+
+mod gestures;
+mod paint;
+
+use std::sync::Arc;
+
+use leptos::html::{Canvas, Div};
+use leptos::prelude::*;
+use trophic_document::Zoom;
+use trophic_figure::{Figure, Layer, Mapping, Point, lay_out, overlay};
+
+use crate::browser::size_of;
+use crate::session::Session;
+use crate::widgets::{icon_button, when};
+use crate::work::Status;
+use gestures::Gestures;
+
+/// Where the pointer, or the keyboard's cursor, is.
+#[derive(Clone)]
+pub struct Spot {
+    pub pixel: Point,
+    pub mapping: Arc<Mapping>,
+}
+
+impl Spot {
+    pub fn data(&self) -> Point {
+        self.mapping.data(self.pixel)
+    }
+}
+
+/// What a drag does in place of panning.
+#[derive(Clone, Copy)]
+pub struct Drag {
+    /// Whether a drag that starts here is this one.
+    pub grabs: Callback<Spot, bool>,
+    /// Gets the spot, and the pixels moved since the last call.
+    pub moves: Callback<(Spot, Point)>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Chart {
+    pub id: &'static str,
+    pub title: Signal<&'static str>,
+    pub figure: Callback<(), Option<Figure>>,
+    pub status: Status,
+    /// Work that adds to the figure after it first appears.
+    pub refinement: Option<Status>,
+    pub overlay: Option<Callback<Arc<Mapping>, Vec<Layer>>>,
+    pub readout: Option<Callback<Option<Spot>, Option<String>>>,
+    pub on_hover: Option<Callback<Option<Spot>>>,
+    pub on_tap: Option<Callback<Spot>>,
+    pub drag: Option<Drag>,
+    /// What a click or Enter does, in words.
+    pub hint: Signal<&'static str>,
+}
+
+/// What is on the canvas now.
+#[derive(Clone)]
+struct Drawn {
+    mapping: Arc<Mapping>,
+    frameless: bool,
+}
+
+impl Chart {
+    pub fn new(
+        id: &'static str,
+        title: &'static str,
+        status: Status,
+        figure: impl Fn() -> Option<Figure> + Send + Sync + 'static,
+    ) -> Self {
+        Self {
+            id,
+            title: Signal::stored(title),
+            figure: Callback::new(move |()| figure()),
+            status,
+            refinement: None,
+            overlay: None,
+            readout: None,
+            on_hover: None,
+            on_tap: None,
+            drag: None,
+            hint: Signal::stored(""),
+        }
+    }
+
+    pub fn view(self, session: Session, tools: AnyView) -> AnyView {
+        let (surface, base, top) =
+            (NodeRef::<Div>::new(), NodeRef::<Canvas>::new(), NodeRef::<Canvas>::new());
+        let (size, drawn, spot) =
+            (size_of(surface), RwSignal::new(None::<Drawn>), RwSignal::new(None::<Spot>));
+        let figure = Memo::new_with_compare(move |_| self.figure.run(()).map(Arc::new), |_, _| true);
+        let zoom = Memo::new(move |_| session.read(|document| document.zoom.get(self.id).copied()));
+
+        // The ranges last fitted, and the epoch and axis names that they were fitted for.
+        let fitted = StoredValue::new(None::<(Zoom, (u32, String))>);
+        Effect::new(move || {
+            let (Some(canvas), [width, height]) = (base.get(), size.get()) else { return };
+            let Some(figure) = figure.get().filter(|_| width > 0.0 && height > 0.0) else {
+                paint::clear(&canvas);
+                return drawn.set(None);
+            };
+            let occasion = (
+                session.epoch.get_untracked(),
+                format!("{}{}{:?}", figure.x.label, figure.y.label, figure.y.scale),
+            );
+            let last = fitted.get_value().filter(|(_, then)| *then == occasion).map(|(ranges, _)| ranges);
+            let ranges =
+                [figure.x.settled(last.map(|last| last[0])), figure.y.settled(last.map(|last| last[1]))];
+            fitted.set_value(Some((ranges, occasion)));
+            let ranges = zoom.get().filter(|_| !figure.frameless).unwrap_or(ranges);
+            let scene = lay_out(&figure, ranges, [width, height], session.theme.get());
+            paint::paint(&canvas, &scene.marks, scene.size, window().device_pixel_ratio());
+            drawn.set(Some(Drawn { mapping: Arc::new(scene.mapping), frameless: figure.frameless }));
+        });
+
+        let gestures = Gestures::new(session, self, drawn, spot);
+        Effect::new(move || {
+            let Some(canvas) = top.get() else { return };
+            let Some(Drawn { mapping, .. }) = drawn.get() else { return paint::clear(&canvas) };
+            let mut layers = self.overlay.map_or_else(Vec::new, |layers| layers.run(mapping.clone()));
+            layers.extend(gestures.cursor_mark());
+            let marks = overlay(&layers, &mapping, session.theme.get());
+            paint::paint(&canvas, &marks, size.get_untracked(), window().device_pixel_ratio());
+        });
+
+        let progress = move || self.status.progress().or_else(|| self.refinement?.progress());
+        let has_axes = move || drawn.with(|drawn| drawn.as_ref().is_some_and(|drawn| !drawn.frameless));
+        let description =
+            move || figure.with(|figure| figure.as_ref().map(|figure| figure.description.clone()));
+        let keys = move || match has_axes() {
+            true => format!(
+                "Arrow keys move a cursor, Shift and arrows pan, + and − zoom, 0 resets. {}",
+                self.hint.get()
+            ),
+            false => "Arrow keys turn the view.".to_owned(),
+        };
+        let readout = move || {
+            self.readout
+                .and_then(|readout| readout.run(spot.get()))
+                .unwrap_or_else(|| self.hint.get().to_owned())
+        };
+        let zoom_buttons = move || {
+            view! {
+                {when(move || zoom.read().is_some(), move || icon_button("↺", "Reset zoom", move || gestures.reset()))}
+                {icon_button("+", "Zoom in", move || gestures.zoom_about([0.5; 2], 1.0 / 1.6))}
+                {icon_button("−", "Zoom out", move || gestures.zoom_about([0.5; 2], 1.6))}
+            }
+            .into_any()
+        };
+        view! {
+            <figure class="chart" data-figure=self.id aria-busy=move || progress().is_some().to_string()>
+                <figcaption>
+                    <h2>{move || self.title.get()}</h2>
+                    <span class="tools">{tools}{when(has_axes, zoom_buttons)}</span>
+                </figcaption>
+                <div class="surface" class:turns=move || !has_axes() class:grabs=move || gestures.would_grab() node_ref=surface
+                    tabindex="0" role="application" aria-roledescription="figure"
+                    aria-label=move || description().unwrap_or_else(|| self.title.get().to_owned()) aria-description=keys
+                    on:pointerdown=move |event| gestures.press(&event)
+                    on:pointermove=move |event| gestures.moved(&event)
+                    on:pointerup=move |event| gestures.release(&event, true)
+                    on:pointercancel=move |event| gestures.release(&event, false)
+                    on:pointerleave=move |_| gestures.leave()
+                    on:blur=move |_| gestures.leave()
+                    on:wheel=move |event| gestures.wheel(&event)
+                    on:keydown=move |event| gestures.key(&event)>
+                    <canvas node_ref=base></canvas>
+                    <canvas node_ref=top></canvas>
+                    {move || self.status.error.get().filter(|_| drawn.read().is_none()).map(|text| view! { <p class="empty">{text}</p> })}
+                </div>
+                <p class="readout">{readout}</p>
+                <div class="progress" style:width=move || format!("{}%", 4.0 + 96.0 * progress().unwrap_or(1.0))></div>
+            </figure>
+        }
+        .into_any()
+    }
+}

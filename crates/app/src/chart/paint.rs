@@ -1,0 +1,125 @@
+//! Copies marks to a canvas through plotters-canvas. That takes whole numbers only, so it is given
+//! sixteenths of a pixel and the canvas is scaled back.
+
+use plotters_backend::text_anchor::{HPos, Pos, VPos};
+use plotters_backend::{
+    BackendColor, BackendCoord, BackendStyle, BackendTextStyle, DrawingBackend, FontFamily, FontTransform,
+};
+use plotters_canvas::CanvasBackend;
+use trophic_figure::{Anchor, Colour, FONT, Mark, Point, Text};
+use wasm_bindgen::{JsCast, JsValue};
+use web_sys::{CanvasRenderingContext2d, HtmlCanvasElement};
+
+const FINE: f64 = 16.0;
+
+fn fine([x, y]: Point) -> BackendCoord {
+    ((FINE * x).round() as i32, (FINE * y).round() as i32)
+}
+
+fn backend_colour([red, green, blue, opacity]: Colour) -> BackendColor {
+    BackendColor { alpha: f64::from(opacity) / 255.0, rgb: (red, green, blue) }
+}
+
+/// A colour and a width in pixels.
+struct Brush(Colour, f64);
+
+impl BackendStyle for Brush {
+    fn color(&self) -> BackendColor {
+        backend_colour(self.0)
+    }
+
+    fn stroke_width(&self) -> u32 {
+        (FINE * self.1).round() as u32
+    }
+}
+
+struct Lettering<'a>(&'a Text);
+
+impl BackendTextStyle for Lettering<'_> {
+    type FontError = std::fmt::Error;
+
+    fn color(&self) -> BackendColor {
+        backend_colour(self.0.colour)
+    }
+
+    fn size(&self) -> f64 {
+        FINE * self.0.size
+    }
+
+    fn transform(&self) -> FontTransform {
+        if self.0.turned { FontTransform::Rotate270 } else { FontTransform::None }
+    }
+
+    fn anchor(&self) -> Pos {
+        let across = match self.0.anchor {
+            Anchor::Start => HPos::Left,
+            Anchor::Middle => HPos::Center,
+            Anchor::End => HPos::Right,
+        };
+        Pos::new(across, VPos::Center)
+    }
+
+    fn family(&self) -> FontFamily<'_> {
+        FontFamily::Name(FONT)
+    }
+
+    // The canvas back end draws text itself, and asks for neither of these.
+    fn draw<E, F>(&self, _: &str, _: BackendCoord, _: F) -> Result<Result<(), E>, Self::FontError> {
+        Err(std::fmt::Error)
+    }
+
+    fn layout_box(&self, _: &str) -> Result<(BackendCoord, BackendCoord), Self::FontError> {
+        Err(std::fmt::Error)
+    }
+}
+
+fn context(canvas: &HtmlCanvasElement) -> Option<CanvasRenderingContext2d> {
+    Some(canvas.get_context("2d").ok()??.unchecked_into())
+}
+
+pub fn clear(canvas: &HtmlCanvasElement) {
+    if let Some(context) = context(canvas) {
+        let _ = context.reset_transform();
+        context.clear_rect(0.0, 0.0, canvas.width().into(), canvas.height().into());
+    }
+}
+
+/// `density` is canvas pixels to a pixel of the scene. A mark that fails to draw is skipped.
+pub fn paint(canvas: &HtmlCanvasElement, marks: &[Mark], size: [f64; 2], density: f64) {
+    let [width, height] = size.map(|side| (side * density).round() as u32);
+    if [canvas.width(), canvas.height()] != [width, height] {
+        canvas.set_width(width);
+        canvas.set_height(height);
+    }
+    clear(canvas);
+    let (Some(context), Some(mut backend)) =
+        (context(canvas), CanvasBackend::with_canvas_object(canvas.clone()))
+    else {
+        return;
+    };
+    let _ = context.scale(density / FINE, density / FINE);
+    context.set_line_join("round");
+    context.set_line_cap("round");
+    let set_dashes = |lengths: &[f64]| {
+        _ = context.set_line_dash(
+            &lengths.iter().map(|length| JsValue::from(FINE * length)).collect::<js_sys::Array>(),
+        );
+    };
+    for mark in marks {
+        let _ = match mark {
+            Mark::Path { points, colour, width, dashes } => {
+                dashes.inspect(|lengths| set_dashes(lengths));
+                let drawn = backend.draw_path(points.iter().copied().map(fine), &Brush(*colour, *width));
+                dashes.inspect(|_| set_dashes(&[]));
+                drawn
+            }
+            Mark::Polygon { points, colour } => {
+                backend.fill_polygon(points.iter().copied().map(fine), &Brush(*colour, 0.0))
+            }
+            Mark::Disc { centre, radius, colour } => {
+                backend.draw_circle(fine(*centre), (FINE * radius).round() as u32, &Brush(*colour, 0.0), true)
+            }
+            Mark::Text(text) => backend.draw_text(&text.text, &Lettering(text), fine(text.at)),
+        };
+    }
+}

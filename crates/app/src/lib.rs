@@ -1,0 +1,24 @@
+//! The page. One module serves both the page and its workers; `web/boot.js` calls `start`, `web/worker.js` `serve`.
+
+mod browser;
+mod chart;
+mod panels;
+mod pool;
+mod session;
+mod shell;
+mod views;
+mod widgets;
+mod work;
+
+use wasm_bindgen::prelude::*;
+
+#[wasm_bindgen]
+pub fn start(host: browser::Host, root: web_sys::HtmlElement) {
+    browser::adopt(host);
+    leptos::mount::mount_to(root, shell::page).forget();
+}
+
+#[wasm_bindgen]
+pub fn serve(message: &[u8]) -> Vec<u8> {
+    trophic_views::jobs::serve(message)
+}

@@ -1,0 +1,29 @@
+//! The typeset model.
+
+use leptos::prelude::*;
+
+use crate::session::Session;
+use crate::widgets::live;
+
+pub fn equations(session: Session) -> AnyView {
+    let pieces = Memo::new(move |_| {
+        let written = session.written.get();
+        written
+            .iter()
+            .flat_map(|written| &written.model.equations)
+            .map(|equation| equation.pieces.concat())
+            .collect::<Vec<_>>()
+    });
+    // The MathML is made from names and numbers alone, never from a user's free text.
+    let line = |mathml: String| view! { <div class="equation" inner_html=mathml></div> };
+    let lines = live(move || pieces.get().into_iter().map(line).collect::<Vec<_>>().into_any());
+    view! { <div class="equations" tabindex="0" role="group" aria-label="Equations">{lines}</div> }.into_any()
+}
+
+pub fn about(session: Session) -> AnyView {
+    live(move || {
+        let Some(written) = session.written.get() else { return ().into_any() };
+        let (about, citation) = (written.model.about.clone(), written.model.citation.clone());
+        view! { <p class="about">{about}</p><p class="citation">{citation}</p> }.into_any()
+    })
+}

@@ -1,0 +1,55 @@
+//! Choosing a model.
+
+use leptos::prelude::*;
+use trophic_core::examples;
+use trophic_document::Document;
+
+use crate::session::Session;
+
+const NEW: &str = "+new";
+const OWN: &str = "+own";
+const TEMPLATE: &str = "# Type equations as they look in a paper.
+dN/dt = r N (1 - N/K) - a N P   \"prey\"
+dP/dt = b N P - m P             \"predator\"
+
+# Each name = number gets a slider.
+r = 1, K = 10, a = 0.5, b = 0.2, m = 0.6
+N(0) = 5, P(0) = 1
+@time 50
+";
+
+pub fn picker(session: Session, editing: RwSignal<bool>) -> AnyView {
+    let chosen = Memo::new(move |_| {
+        session
+            .read(|document| document.example.clone().filter(|_| !document.is_edited()))
+            .unwrap_or(OWN.to_owned())
+    });
+    let choose = move |event| {
+        let id = event_target_value(&event);
+        let next = if id == NEW { Ok(Document::of_text(TEMPLATE)) } else { Document::of_example(&id) };
+        if let Ok(next) = next {
+            session.open(Document { view: session.snapshot().view, ..next });
+            editing.update(|editing| *editing |= id == NEW);
+        }
+    };
+    let group = move |paper: bool| {
+        let option = |example: trophic_core::Example| {
+            let id = example.id.clone();
+            view! { <option value=example.id prop:selected=move || chosen.get() == id>{example.title}</option> }
+        };
+        examples().into_iter().filter(|example| example.paper == paper).map(option).collect::<Vec<_>>()
+    };
+    let own_title = move || {
+        let title = session.written.get().and_then(|written| written.model.title.clone());
+        title.map_or("Your model".to_owned(), |title| format!("{title} (edited)"))
+    };
+    view! {
+        <select class="picker" aria-label="Model" on:change=choose>
+            <option value=OWN hidden=move || chosen.get() != OWN prop:selected=move || chosen.get() == OWN>{own_title}</option>
+            <option value=NEW>"New model…"</option>
+            <optgroup label="From papers">{group(true)}</optgroup>
+            <optgroup label="Classics">{group(false)}</optgroup>
+        </select>
+    }
+    .into_any()
+}

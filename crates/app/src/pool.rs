@@ -1,0 +1,150 @@
+//! The workers, and the queue of jobs waiting for them.
+//!
+//! Each view asks through a channel, and a new batch on a channel replaces the last. The first job of a batch
+//! is let finish if it is quick, so that a picture keeps up with a drag; anything slower is killed.
+
+use std::cell::RefCell;
+use std::collections::VecDeque;
+use std::rc::Rc;
+use std::time::Duration;
+
+use leptos::prelude::set_timeout;
+use wasm_bindgen::prelude::*;
+
+use crate::browser::{Lane, host, now};
+
+/// Milliseconds that a replaced job may still run before its worker is killed.
+const GRACE: f64 = 250.0;
+const MOST_WORKERS: usize = 8;
+
+/// Receives the index of a job within its batch, and the reply.
+pub type Deliver = Rc<dyn Fn(usize, &[u8])>;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Priority {
+    /// Has a worker to itself, so that nothing slow is ever in its way.
+    Frame,
+    Background,
+}
+
+struct Task {
+    channel: usize,
+    index: usize,
+    priority: Priority,
+    message: Vec<u8>,
+    deliver: Deliver,
+}
+
+struct Running {
+    task: Task,
+    since: f64,
+    replaced: bool,
+}
+
+#[derive(Default)]
+struct Slot {
+    worker: Option<(Lane, Closure<dyn FnMut(Vec<u8>)>)>,
+    running: Option<Running>,
+}
+
+#[derive(Default)]
+struct Pool {
+    /// The first serves `Priority::Frame`.
+    slots: Vec<Slot>,
+    waiting: VecDeque<Task>,
+    channels: usize,
+}
+
+thread_local! {
+    static POOL: RefCell<Pool> = RefCell::default();
+}
+
+pub fn open_channel() -> usize {
+    POOL.with_borrow_mut(|pool| {
+        pool.channels += 1;
+        pool.channels
+    })
+}
+
+/// Replaces whatever the channel asked for before. An empty batch only cancels.
+pub fn submit(channel: usize, priority: Priority, batch: Vec<Vec<u8>>, deliver: Deliver) {
+    POOL.with_borrow_mut(|pool| {
+        pool.slots.resize_with(1 + host().cores().clamp(1, MOST_WORKERS), Slot::default);
+        pool.waiting.retain(|task| task.channel != channel);
+        let tasks = batch.into_iter().enumerate();
+        pool.waiting.extend(tasks.map(|(index, message)| Task {
+            channel,
+            index,
+            priority,
+            message,
+            deliver: deliver.clone(),
+        }));
+        for running in pool.slots.iter_mut().filter_map(|slot| slot.running.as_mut()) {
+            if running.task.channel == channel && !std::mem::replace(&mut running.replaced, true) {
+                let left = (running.since + GRACE - now()).max(0.0);
+                set_timeout(
+                    || POOL.with_borrow_mut(Pool::kill_overdue),
+                    Duration::from_millis(left as u64 + 2),
+                );
+            }
+        }
+        pool.dispatch();
+    });
+}
+
+impl Pool {
+    fn kill_overdue(&mut self) {
+        for slot in &mut self.slots {
+            if slot.running.take_if(|running| running.replaced && now() - running.since >= GRACE).is_some() {
+                slot.worker.take().inspect(|(lane, _)| lane.stop());
+            }
+        }
+        self.dispatch();
+    }
+
+    fn dispatch(&mut self) {
+        for place in 0..self.slots.len() {
+            let priority = if place == 0 { Priority::Frame } else { Priority::Background };
+            // Waiting for a replaced first job keeps results in order.
+            let blocks = |task: &Task, running: &Running| {
+                running.replaced && running.task.index == 0 && running.task.channel == task.channel
+            };
+            let may_start = |task: &Task| {
+                task.priority == priority
+                    && !self
+                        .slots
+                        .iter()
+                        .filter_map(|slot| slot.running.as_ref())
+                        .any(|running| blocks(task, running))
+            };
+            let ready = self
+                .waiting
+                .iter()
+                .enumerate()
+                .filter(|(_, task)| self.slots[place].running.is_none() && may_start(task));
+            // Every channel's coarse picture comes before any channel's refinement.
+            let Some((next, _)) = ready.min_by_key(|(_, task)| task.index) else { continue };
+            let Some(mut task) = self.waiting.remove(next) else { continue };
+            let slot = &mut self.slots[place];
+            let (lane, _) = slot.worker.get_or_insert_with(|| {
+                let on_reply = Closure::new(move |reply: Vec<u8>| finish(place, &reply));
+                (host().spawn(&on_reply), on_reply)
+            });
+            lane.send(std::mem::take(&mut task.message));
+            slot.running = Some(Running { task, since: now(), replaced: false });
+        }
+    }
+}
+
+fn finish(place: usize, reply: &[u8]) {
+    let finished = POOL.with_borrow_mut(|pool| {
+        let finished = pool.slots[place].running.take();
+        pool.dispatch();
+        finished
+    });
+    if let Some(Running { task, .. }) =
+        finished.filter(|running| !running.replaced || running.task.index == 0)
+    {
+        (task.deliver)(task.index, reply);
+    }
+}

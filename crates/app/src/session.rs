@@ -1,0 +1,138 @@
+//! One open document, and what follows from it.
+
+use std::sync::Arc;
+
+use leptos::prelude::*;
+use trophic_core::{Description, Error, Request, describe};
+use trophic_document::{Document, History, Options};
+use trophic_figure::Theme;
+use trophic_views::Subject;
+
+use crate::browser::now;
+
+/// Model text that reads without error, and what it says before any scenario or slider.
+#[derive(PartialEq)]
+pub struct Written {
+    pub text: String,
+    pub model: Description,
+}
+
+#[derive(Clone, Copy)]
+pub struct Session {
+    document: RwSignal<Document>,
+    pub history: RwSignal<History>,
+    /// The last text that had no error, so that the figures stay up during a typo.
+    pub written: Memo<Option<Arc<Written>>>,
+    pub subject: Memo<Option<Arc<Subject>>>,
+    pub fault: Memo<Option<Error>>,
+    pub options: Memo<Options>,
+    /// Rises whenever another model or scenario is opened, so that views forget their axes.
+    pub epoch: RwSignal<u32>,
+    /// The time that the pointer is on, or that is playing.
+    pub moment: RwSignal<Option<f64>>,
+    pub theme: Signal<Theme>,
+}
+
+impl Session {
+    pub fn new(first: Document, theme: Signal<Theme>) -> Self {
+        let (document, epoch) = (RwSignal::new(first), RwSignal::new(0));
+        let text = Memo::new(move |_| document.with(|document| document.model.clone()));
+        let reading = Memo::new(move |_| {
+            let text = text.get();
+            describe(&Request::text(&text)).map(|model| Arc::new(Written { text, model }))
+        });
+        let written =
+            Memo::new(move |last: Option<&Option<_>>| reading.get().ok().or_else(|| last.cloned().flatten()));
+        let bound = Memo::new(move |_| {
+            let written = written.get()?;
+            Some(
+                document.with(|document| Subject::new(document, &written.text, &written.model)).map(Arc::new),
+            )
+        });
+        Self {
+            document,
+            history: RwSignal::default(),
+            written,
+            subject: Memo::new(move |last: Option<&Option<_>>| {
+                bound.get()?.ok().or_else(|| last.cloned().flatten())
+            }),
+            fault: Memo::new(move |_| reading.get().err().or_else(|| bound.get()?.err())),
+            options: Memo::new(move |_| document.with(|document| document.options.clone())),
+            epoch,
+            moment: RwSignal::new(None),
+            theme,
+        }
+    }
+
+    pub fn read<T>(self, read: impl FnOnce(&Document) -> T) -> T {
+        self.document.with(read)
+    }
+
+    pub fn snapshot(self) -> Document {
+        self.document.get_untracked()
+    }
+
+    /// Changes the document. Changes of one non-empty `kind` in quick succession are undone together.
+    pub fn change(self, kind: &str, edit: impl FnOnce(&mut Document)) {
+        let (before, mut after) = (self.snapshot(), self.snapshot());
+        edit(&mut after);
+        if after != before {
+            self.history.update(|history| history.record(before, kind, now()));
+            self.show(after);
+        }
+    }
+
+    fn show(self, next: Document) {
+        if self
+            .document
+            .with_untracked(|last| (&last.example, &last.scenario) != (&next.example, &next.scenario))
+        {
+            self.epoch.update(|epoch| *epoch += 1);
+        }
+        self.document.set(next);
+    }
+
+    pub fn open(self, next: Document) {
+        self.epoch.update(|epoch| *epoch += 1);
+        self.moment.set(None);
+        self.change("", |document| *document = next);
+    }
+
+    pub fn set_text(self, kind: &str, text: String) {
+        let (before, after) = (self.written.get_untracked(), describe(&Request::text(&text)));
+        self.change(kind, |document| {
+            if let (Some(before), Ok(after)) = (before, after) {
+                document.follow_text(&before.model, &after);
+            }
+            document.model = text;
+        });
+    }
+
+    pub fn set_parameter(self, name: &str, value: f64) {
+        self.change(name, |document| _ = document.params.insert(name.to_owned(), value));
+    }
+
+    /// Sets an option, and resets the zoom of the figures whose axes it changes.
+    pub fn set_option(self, key: &str, value: impl ToString, figures: &[&str]) {
+        self.change(key, |document| {
+            document.options.set(key, value);
+            document.zoom.retain(|figure, _| !figures.contains(&figure.as_str()));
+        });
+    }
+
+    pub fn undo(self) {
+        self.history
+            .try_update(|history| history.undo(self.snapshot()))
+            .flatten()
+            .into_iter()
+            .for_each(|it| self.show(it));
+    }
+
+    pub fn redo(self) {
+        self.history
+            .try_update(|history| history.redo(self.snapshot()))
+            .flatten()
+            .into_iter()
+            .for_each(|it| self.show(it));
+    }
+}

@@ -1,0 +1,138 @@
+//! The document, and the edits to it that have rules.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+use trophic_core::{Description, Request, Result, Scenario, example_text};
+
+pub type Values = BTreeMap<String, f64>;
+/// The ranges of a figure's two axes.
+pub type Zoom = [[f64; 2]; 2];
+
+/// The views' settings, under keys such as `sweep.parameter`. The dot keeps them apart from a model's names.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Options(pub BTreeMap<String, String>);
+
+impl Options {
+    pub fn text(&self, key: &str) -> Option<&str> {
+        self.0.get(key).map(String::as_str)
+    }
+
+    pub fn number(&self, key: &str) -> Option<f64> {
+        self.text(key)?.parse().ok().filter(|number: &f64| number.is_finite())
+    }
+
+    pub fn is_on(&self, key: &str) -> bool {
+        self.text(key) == Some("1")
+    }
+
+    pub fn set(&mut self, key: &str, value: impl ToString) {
+        self.0.insert(key.to_owned(), value.to_string());
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, rename_all = "camelCase")]
+pub struct Document {
+    /// The bundled model that this is, or was edited from.
+    pub example: Option<String>,
+    pub model: String,
+    pub scenario: Option<String>,
+    /// Values that differ from the text's and the scenario's.
+    pub params: Values,
+    pub initial: Values,
+    pub t_end: Option<f64>,
+    /// Trajectories added by hand. Variables that one does not name start as the main trajectory does.
+    pub starts: Vec<Values>,
+    pub view: String,
+    pub options: Options,
+    /// By figure.
+    pub zoom: BTreeMap<String, Zoom>,
+}
+
+impl Document {
+    pub fn of_example(id: &str) -> Result<Self> {
+        Ok(Self { example: Some(id.to_owned()), ..Self::of_text(example_text(id)?) })
+    }
+
+    pub fn of_text(model: &str) -> Self {
+        Self { model: model.to_owned(), ..Self::default() }
+    }
+
+    /// Whether the text is someone's own work, and not a bundled model as it came.
+    pub fn is_edited(&self) -> bool {
+        self.example.as_ref().and_then(|id| example_text(id).ok()) != Some(&self.model)
+    }
+
+    pub fn chosen_scenario<'a>(&self, model: &'a Description) -> Option<&'a Scenario> {
+        model.scenarios.iter().find(|scenario| Some(&scenario.name) == self.scenario.as_ref())
+    }
+
+    /// The request for `text`, which `model` describes. Values for names that it lacks are left out but not
+    /// forgotten, since a name disappears for a moment whenever it is retyped.
+    pub fn request(&self, text: &str, model: &Description) -> Request {
+        let mut request = Request::text(text);
+        request.scenario = self.chosen_scenario(model).map(|scenario| scenario.name.clone());
+        request.params = self.params.clone().into_iter().collect();
+        request.params.retain(|(name, _)| model.parameters.iter().any(|parameter| parameter.name == *name));
+        request.initial = self.initial.clone().into_iter().collect();
+        request.initial.retain(|(name, _)| model.variables.iter().any(|variable| variable.name == *name));
+        request
+    }
+
+    pub fn choose_scenario(&mut self, name: Option<String>) {
+        self.scenario = name;
+        self.reset_values();
+        self.starts.clear();
+        self.zoom.clear();
+    }
+
+    pub fn reset_values(&mut self) {
+        (self.params, self.initial, self.t_end) = Default::default();
+    }
+
+    /// A number that was just changed in the text wins over its slider and the scenario.
+    pub fn follow_text(&mut self, before: &Description, after: &Description) {
+        let scenario = self.chosen_scenario(after).cloned().unwrap_or_default();
+        let follow =
+            |values: &mut Values, set: &[(String, f64)], name: &String, was: Option<f64>, now: f64| {
+                if was.is_some_and(|was| was != now) {
+                    values.remove(name);
+                    values.extend(set.iter().find(|(other, _)| other == name).map(|_| (name.clone(), now)));
+                }
+            };
+        for now in &after.parameters {
+            let was = before.parameters.iter().find(|was| was.name == now.name).map(|was| was.value);
+            follow(&mut self.params, &scenario.params, &now.name, was, now.value);
+        }
+        for now in &after.variables {
+            let was = before.variables.iter().find(|was| was.name == now.name).map(|was| was.initial);
+            follow(&mut self.initial, &scenario.initial, &now.name, was, now.initial);
+        }
+        if before.t_end != after.t_end {
+            self.t_end = scenario.t_end.map(|_| after.t_end);
+        }
+        if !before.variables.iter().map(|v| &v.name).eq(after.variables.iter().map(|v| &v.name)) {
+            self.zoom.clear();
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use trophic_core::describe;
+
+    use super::*;
+
+    #[test]
+    fn a_retyped_number_wins_over_slider_and_scenario() {
+        let text = |a: u32| format!("x' = a + b + c\na = {a}, b = {a}, c = 1\n@scenario \"S\": b = 9");
+        let [before, after] = [1, 2].map(|a| describe(&Request::text(&text(a))).unwrap());
+        let mut document = Document::of_text(&text(2));
+        document.choose_scenario(Some("S".into()));
+        document.params = [("a".into(), 5.0), ("c".into(), 7.0), ("gone".into(), 0.0)].into();
+        document.follow_text(&before, &after);
+        let values = describe(&document.request(&text(2), &after)).unwrap().parameters;
+        assert_eq!(values.iter().map(|parameter| parameter.value).collect::<Vec<_>>(), [2.0, 2.0, 7.0]);
+    }
+}

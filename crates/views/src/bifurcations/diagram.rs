@@ -1,0 +1,166 @@
+//! The bifurcation diagram.
+
+use trophic_core::{Branch, BranchEnd, Envelope, LongRun, Outcome, Parameter, Stability, Sweep};
+use trophic_document::Options;
+use trophic_figure::{Axis, Dash, Figure, Ink, Key, Layer, Marker, Point, Scale, Shape, Stroke, number};
+
+use super::events::{marker, title};
+use super::{LOG, Swept, VARIABLE};
+use crate::explore::equilibria;
+use crate::words::list;
+use crate::{Cell, Subject, Table, labelled};
+
+pub const ID: &str = "diagram";
+
+pub fn shown_variable(subject: &Subject, options: &Options) -> usize {
+    subject.chosen_variable(options, VARIABLE, usize::MAX)
+}
+
+pub fn parameter_axis(subject: &Subject, name: &str, range: [f64; 2]) -> Axis {
+    let parameter = subject.model.parameters.iter().find(|parameter| parameter.name == name);
+    Axis::exact(parameter.map_or(name.to_owned(), |it| labelled(&it.description, &it.symbol)), range)
+}
+
+pub fn figure(
+    subject: &Subject,
+    options: &Options,
+    swept: &Swept,
+    sweep: Option<&Sweep>,
+    runs: &[&Envelope],
+) -> Figure {
+    let (i, log) = (shown_variable(subject, options), options.is_on(LOG));
+    let mut runs: Vec<(f64, &LongRun)> =
+        runs.iter().flat_map(|part| part.values.iter().copied().zip(&part.runs)).collect();
+    runs.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let branches = sweep.map_or(&[][..], |sweep| &sweep.branches);
+
+    let swings = runs.iter().filter(|(_, run)| oscillates(run)).flat_map(|(_, run)| [run.min[i], run.max[i]]);
+    let heights =
+        branches.iter().flat_map(|branch| framed(branch, swept.range).map(|state| state[i])).chain(swings);
+    let mut y = Axis::fitting(subject.label(i), heights.filter(|&height| !log || height > 0.0));
+    if log {
+        y = Axis { range: [y.range[0].max(1e-12 * y.range[1]), y.range[1]], ..y.scaled(Scale::Log) };
+    } else if y.range[0] == 0.0 {
+        // Room below, so that a branch at zero is not hidden by the axis.
+        y.range[0] = -1e-3 * y.range[1];
+    }
+    let mut figure = Figure::new(parameter_axis(subject, &swept.parameter, swept.range), y);
+    add_oscillations(&mut figure, &runs, i, subject.ink(i));
+    for dash in [Dash::Solid, Dash::Dashed, Dash::Dotted] {
+        branches.iter().for_each(|branch| add_branch(&mut figure, subject, branch, i, dash));
+    }
+
+    let points = sweep.map_or(&[][..], |sweep| &sweep.points);
+    for point in points.iter().take(60) {
+        figure.add(Layer::Marker([point.value, point.state[i]], marker(point.kind)));
+        figure.explain(Key::Marker(marker(point.kind)), title(point.kind));
+        figure.add(Layer::Label(vec![[point.value, point.state[i]]], number(point.value, 5), Ink::Text));
+    }
+    for branch in branches.iter().filter(|branch| {
+        subject.dimension() > 1 && branches.len() <= 12 && branch.states.iter().any(|s| s[i] != 0.0)
+    }) {
+        let anchors = [0.9, 0.75, 0.6, 0.4, 0.2]
+            .map(|share| at(branch, i, (share * branch.values.len() as f64) as usize));
+        figure.add(Layer::Label(anchors.to_vec(), subject.face_name(&branch.present), Ink::Muted));
+    }
+    let events = list(
+        points.iter().take(20).map(|point| format!("{} at {}", title(point.kind), number(point.value, 5))),
+    );
+    figure.description = format!(
+        "Bifurcation diagram of {} against {}, with {} branches of equilibria. Special points: {}.",
+        subject.label(i),
+        figure.x.label,
+        branches.len(),
+        if events.is_empty() { "none" } else { &events }
+    );
+    figure
+}
+
+fn at(branch: &Branch, i: usize, k: usize) -> Point {
+    [branch.values[k], branch.states[k][i]]
+}
+
+/// The states that the axes should fit: all but the tail of a branch that runs off to infinity.
+fn framed(branch: &Branch, [low, high]: [f64; 2]) -> impl Iterator<Item = &Vec<f64>> {
+    let ends = [0, branch.values.len() - 1].into_iter().zip(branch.ends);
+    let asymptotes: Vec<f64> =
+        ends.filter(|(_, end)| *end == BranchEnd::Unbounded).map(|(k, _)| branch.values[k]).collect();
+    let is_clear =
+        move |value: f64| asymptotes.iter().all(|asymptote| (value - asymptote).abs() > 0.06 * (high - low));
+    branch
+        .states
+        .iter()
+        .zip(&branch.values)
+        .filter(move |(_, value)| is_clear(**value))
+        .map(|(state, _)| state)
+}
+
+/// Adds the stretches of a branch that are drawn with this dash.
+fn add_branch(figure: &mut Figure, subject: &Subject, branch: &Branch, i: usize, dash: Dash) {
+    let dash_of = |k: usize| match () {
+        _ if branch.stability[k..=k + 1].contains(&Stability::Stable)
+            && branch.unstable_dimension[k..=k + 1] == [0, 0] =>
+        {
+            Dash::Solid
+        }
+        _ if branch.unstable_dimension[k..=k + 1] == [0, 0] => Dash::Dotted,
+        _ => Dash::Dashed,
+    };
+    let (width, name) = match dash {
+        Dash::Solid => (2.8, "stable"),
+        Dash::Dashed => (1.4, "unstable"),
+        Dash::Dotted => (2.4, "neutral"),
+    };
+    let stroke = Stroke::new(subject.ink(i), width).dashed(dash);
+    let steps: Vec<usize> = (0..branch.values.len() - 1).filter(|&k| dash_of(k) == dash).collect();
+    for stretch in steps.chunk_by(|a, b| a + 1 == *b) {
+        let points = (stretch[0]..=stretch[stretch.len() - 1] + 1).map(|k| at(branch, i, k));
+        figure.add(Layer::Line(points.collect(), stroke));
+        figure.explain(Key::Line(stroke), name);
+    }
+}
+
+fn oscillates(run: &LongRun) -> bool {
+    matches!(run.outcome, Outcome::Cycle | Outcome::Irregular | Outcome::Widening)
+}
+
+fn add_oscillations(figure: &mut Figure, runs: &[(f64, &LongRun)], i: usize, ink: Ink) {
+    const SHADE: f64 = 0.13;
+    for stretch in runs.split(|(_, run)| !oscillates(run)).filter(|stretch| !stretch.is_empty()) {
+        let tops = stretch.iter().map(|(value, run)| [*value, run.max[i]]);
+        let outline: Vec<Point> =
+            tops.chain(stretch.iter().rev().map(|(value, run)| [*value, run.min[i]])).collect();
+        figure.add(Layer::Area(outline.clone(), ink, SHADE));
+        figure.layers.extend(
+            outline.into_iter().map(|point| Layer::Marker(point, Marker::solid(Shape::Circle, ink, 1.7))),
+        );
+        figure.explain(Key::Area(ink, 2.0 * SHADE), "simulated oscillation");
+    }
+}
+
+/// The line at the parameter's present value, with a handle on top.
+pub fn present_value(parameter: &Parameter, top: f64) -> Vec<Layer> {
+    let handle = Layer::Marker([parameter.value, top], Marker::solid(Shape::Circle, Ink::Accent, 6.0));
+    vec![Layer::Vertical(parameter.value, Stroke::new(Ink::Accent, 1.5)), handle]
+}
+
+pub fn table(swept: &Swept, sweep: &Sweep) -> Table {
+    let mut table = Table::new(
+        &["branch", "present", &swept.parameter],
+        &sweep.variables,
+        &["stability", "special point"],
+    );
+    for (id, branch) in sweep.branches.iter().enumerate() {
+        let present: Cell = branch.present.join(" ").as_str().into();
+        for (k, (&value, state)) in branch.values.iter().zip(&branch.states).enumerate() {
+            let close = |(a, b): (&f64, &f64)| (a - b).abs() <= 1e-7 * a.abs().max(b.abs());
+            let is_here = |point: &&trophic_core::SpecialPoint| {
+                close((&point.value, &value)) && point.state.iter().zip(state).all(close)
+            };
+            let special = sweep.points.iter().find(is_here).map_or("", |point| title(point.kind));
+            let after = [equilibria::marker(branch.stability[k]).1.into(), special.into()];
+            table.push(&[(id + 1).into(), present.clone(), value.into()], state.iter().copied(), &after);
+        }
+    }
+    table
+}

@@ -1,0 +1,137 @@
+//! The special points of a diagram in words.
+
+use std::f64::consts::TAU;
+
+use trophic_core::{Bifurcation, BranchEnd, SpecialPoint, Sweep};
+use trophic_figure::{Ink, Marker, Shape, number};
+
+use super::Swept;
+use crate::Subject;
+use crate::words::{plural, sentence, spectrum, tuple};
+
+pub fn title(kind: Bifurcation) -> &'static str {
+    match kind {
+        Bifurcation::Transcritical => "transcritical",
+        Bifurcation::Pitchfork => "pitchfork",
+        Bifurcation::Fold => "fold",
+        _ => "Hopf",
+    }
+}
+
+pub fn marker(kind: Bifurcation) -> Marker {
+    let shape = match kind {
+        Bifurcation::Transcritical => Shape::Square,
+        Bifurcation::Pitchfork => Shape::Diamond,
+        Bifurcation::Fold => Shape::Circle,
+        _ => Shape::Triangle,
+    };
+    Marker::solid(shape, Ink::Text, 4.2)
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Event {
+    pub title: &'static str,
+    pub value: f64,
+    /// "β₂ = 0.80677"
+    pub place: String,
+    pub meaning: String,
+    pub details: Vec<(&'static str, String)>,
+}
+
+fn symbol<'a>(subject: &'a Subject, name: &'a str) -> &'a str {
+    subject
+        .model
+        .parameters
+        .iter()
+        .find(|parameter| parameter.name == name)
+        .map_or(name, |parameter| &parameter.symbol)
+}
+
+pub fn meaning(subject: &Subject, point: &SpecialPoint) -> String {
+    let face = subject.face_name(&point.present);
+    let state =
+        if face == "equilibrium" { "the equilibrium".to_owned() } else { format!("the state “{face}”") };
+    let otherwise_stable = point.eigenvalues.iter().all(|value| value.re <= 0.0);
+    sentence(&match (point.kind, &point.invader) {
+        (Bifurcation::Fold, _) if otherwise_stable => {
+            "A stable and an unstable state meet and vanish: a tipping point.".to_owned()
+        }
+        (Bifurcation::Fold, _) => "Two unstable states meet and vanish.".to_owned(),
+        (_, Some(invader)) => {
+            let side = if point.invades_above == Some(true) { "Above" } else { "Below" };
+            format!("{side} this value {} can invade {state}.", subject.noun_of(invader))
+        }
+        (Bifurcation::Transcritical, _) => "Two states cross and trade a direction of stability.".to_owned(),
+        (Bifurcation::Pitchfork, _) => "One state splits into three.".to_owned(),
+        _ => {
+            let period = number(TAU / point.frequency.unwrap_or(f64::NAN), 3);
+            match point.first_lyapunov {
+                Some(l1) if l1 < 0.0 && otherwise_stable => {
+                    format!("Stable cycles of period {period} grow out of {state}.")
+                }
+                Some(l1) if l1 < 0.0 => {
+                    format!("Cycles of period {period} grow out of {state}, which is unstable already.")
+                }
+                Some(l1) if l1 > 0.0 => format!("Unstable cycles of period {period} shrink onto {state}."),
+                _ => format!("{state} turns with period {period}, but whether cycles are born is undecided."),
+            }
+        }
+    })
+}
+
+pub fn events(subject: &Subject, swept: &Swept, sweep: &Sweep) -> Vec<Event> {
+    let event = |point: &SpecialPoint| {
+        let mut details = vec![
+            ("Value", number(point.value, 10)),
+            ("State", tuple(&point.state, 8)),
+            ("Eigenvalues", spectrum(&point.eigenvalues, 6)),
+        ];
+        details.extend(point.frequency.map(|frequency| ("Angular frequency", number(frequency, 8))));
+        details.extend(point.first_lyapunov.map(|l1| {
+            let kind = if l1 < 0.0 {
+                "supercritical"
+            } else if l1 > 0.0 {
+                "subcritical"
+            } else {
+                "degenerate"
+            };
+            ("First Lyapunov coefficient", format!("{} ({kind})", number(l1, 6)))
+        }));
+        let place = format!("{} = {}", symbol(subject, &swept.parameter), number(point.value, 5));
+        Event {
+            title: title(point.kind),
+            value: point.value,
+            place,
+            meaning: meaning(subject, point),
+            details,
+        }
+    };
+    sweep.points.iter().take(100).map(event).collect()
+}
+
+pub fn headline(subject: &Subject, swept: &Swept, sweep: &Sweep) -> String {
+    let ([low, high], count) = (swept.range.map(|end| number(end, 4)), sweep.points.len());
+    let span = format!("As {} goes from {low} to {high}", symbol(subject, &swept.parameter));
+    match count {
+        0 => format!("{span}, no bifurcation was found."),
+        _ => format!("{span}, the model passes {count} {}.", plural(count, "bifurcation", "bifurcations")),
+    }
+}
+
+/// What the diagram leaves out, and which branches end early and why.
+pub fn cautions(subject: &Subject, swept: &Swept, sweep: &Sweep) -> Vec<String> {
+    let early = sweep.branches.iter().flat_map(|branch| {
+        let ends = [0, branch.values.len() - 1].into_iter().zip(branch.ends);
+        ends.filter_map(move |(k, end)| {
+            let reason = match end {
+                BranchEnd::Unbounded => "runs off to infinity near",
+                BranchEnd::Stalled => "meets a kink or a singularity, and was followed no further than",
+                BranchEnd::StepLimit => "needs too many steps, and was followed no further than",
+                _ => return None,
+            };
+            let (name, parameter) = (subject.face_name(&branch.present), symbol(subject, &swept.parameter));
+            Some(format!("The branch “{name}” {reason} {parameter} = {}.", number(branch.values[k], 4)))
+        })
+    });
+    sweep.notes.iter().cloned().chain(early.take(8)).collect()
+}

@@ -1,0 +1,244 @@
+//! The phase portrait: a line for one variable, a plane for two, and a box or a projection for more.
+
+use trophic_core::{Equilibria, Portrait, Simulation, Stability};
+use trophic_document::Options;
+use trophic_figure::{
+    Axis, Camera, Dash, Figure, Ink, Key, Layer, Marker, Point, Scale, Shape, Space, Stroke, number,
+};
+
+use super::equilibria::marker;
+use super::{Explored, state_at};
+use crate::Subject;
+use crate::words::{list, plural, tuple};
+
+pub const ID: &str = "phase";
+/// The options that name the variable on each axis. The third may be `FLAT`.
+pub const AXES: [&str; 3] = ["phase.x", "phase.y", "phase.z"];
+pub const FLAT: &str = "-";
+pub const CAMERA: [&str; 2] = ["phase.azimuth", "phase.elevation"];
+
+const PATH: Stroke = Stroke::new(Ink::Text, 1.5);
+
+pub fn camera(options: &Options) -> Camera {
+    let usual = Camera::default();
+    let [azimuth, elevation] = CAMERA.map(|key| options.number(key));
+    Camera { azimuth: azimuth.unwrap_or(usual.azimuth), elevation: elevation.unwrap_or(usual.elevation) }
+}
+
+/// The variables on the axes: one, two or three.
+pub fn shown(subject: &Subject, options: &Options) -> Vec<usize> {
+    match subject.dimension() {
+        n @ (1 | 2) => (0..n).collect(),
+        _ => {
+            let count = if options.text(AXES[2]) == Some(FLAT) { 2 } else { 3 };
+            (0..count).map(|k| subject.chosen_variable(options, AXES[k], k)).collect()
+        }
+    }
+}
+
+/// How states map to the figure.
+pub struct Projection {
+    shown: Vec<usize>,
+    axes: Vec<Axis>,
+    space: Option<Space>,
+}
+
+impl Projection {
+    pub fn new(subject: &Subject, options: &Options, window: &[[f64; 2]], log: bool) -> Self {
+        let shown = shown(subject, options);
+        let axis = |&i: &usize| {
+            let scale = if log && subject.model.variables[i].population { Scale::Log } else { Scale::Linear };
+            Axis::exact(subject.label(i), window[i]).scaled(scale)
+        };
+        let axes: Vec<Axis> = shown.iter().map(axis).collect();
+        let space = axes.clone().try_into().ok().map(|axes| Space::new(axes, camera(options)));
+        Self { shown, axes, space }
+    }
+
+    pub fn of(subject: &Subject, options: &Options, explored: &Explored) -> Self {
+        Self::new(subject, options, &explored.window, explored.log)
+    }
+
+    fn place(&self, value: impl Fn(usize) -> f64) -> Point {
+        match (&self.space, &self.shown[..]) {
+            (Some(space), &[x, y, z]) => space.project([x, y, z].map(value)),
+            (_, &[x, y]) => [value(x), value(y)],
+            _ => [value(0), 0.0],
+        }
+    }
+
+    pub fn point(&self, state: &[f64]) -> Point {
+        self.place(|i| state[i])
+    }
+
+    pub fn path(&self, run: &Simulation) -> Vec<Point> {
+        (0..run.t.len()).map(|k| self.place(|i| run.y[i][k])).collect()
+    }
+
+    /// The figure with nothing on it yet.
+    pub fn stage(&self) -> Figure {
+        match (&self.space, &self.axes[..]) {
+            (Some(space), _) => space.stage(),
+            (_, [x, y]) => Figure::new(x.clone(), y.clone()),
+            _ => Figure::new(self.axes[0].clone(), Axis::default()),
+        }
+    }
+}
+
+pub fn figure(
+    subject: &Subject,
+    options: &Options,
+    explored: &Explored,
+    found: Option<&Equilibria>,
+) -> Figure {
+    let projection = Projection::of(subject, options, explored);
+    let (mut figure, main) = (projection.stage(), &explored.runs[0]);
+    match (subject.dimension(), &explored.portrait) {
+        (1, portrait) => phase_line(&mut figure, subject, portrait.as_ref(), main),
+        (2, Some(portrait)) => furnish(&mut figure, subject, portrait),
+        _ => {}
+    }
+    if let (Some(space), &[x, y, z]) = (&projection.space, &projection.shown[..]) {
+        let shadow = (0..main.t.len()).map(|k| space.shadow([x, y, z].map(|i| main.y[i][k])));
+        figure.add(Layer::Line(shadow.collect(), Stroke::new(Ink::Muted, 1.0).faded(0.22)));
+    }
+    for (index, run) in explored.runs.iter().enumerate().rev() {
+        let (path, ink) = (projection.path(run), if index == 0 { Ink::Text } else { Ink::Accent });
+        let start = path[0];
+        if subject.dimension() > 1 {
+            let width = if path.len() > 2500 { 0.9 } else { PATH.width };
+            figure.layers.extend([
+                Layer::Line(path.clone(), Stroke { ink, width, ..PATH }),
+                Layer::Direction(path, ink),
+            ]);
+        }
+        figure.add(Layer::Marker(start, Marker::solid(Shape::Cross, ink, 4.5)));
+    }
+    figure.explain(Key::Marker(Marker::solid(Shape::Cross, Ink::Text, 4.5)), "start");
+    let found = found.filter(|found| found.variables == main.variables);
+    found.into_iter().for_each(|found| add_equilibria(&mut figure, &projection, found));
+
+    let names = list(projection.shown.iter().map(|&i| subject.label(i)));
+    let [first, last] =
+        [0, main.t.len() - 1].map(|k| tuple(&main.y.iter().map(|series| series[k]).collect::<Vec<_>>(), 3));
+    figure.description = format!("Phase portrait of {names}. The trajectory runs from {first} to {last}.");
+    if let Some(Equilibria { equilibria, .. }) = found {
+        let (count, stable) =
+            (equilibria.len(), equilibria.iter().filter(|each| each.stability == Stability::Stable).count());
+        figure.description +=
+            &format!(" {count} {} found, {stable} stable.", plural(count, "equilibrium", "equilibria"));
+    }
+    figure
+}
+
+pub fn add_equilibria(figure: &mut Figure, projection: &Projection, found: &Equilibria) {
+    for line in found.continua.iter().filter(|line| line.points.len() > 1) {
+        for attracts in [true, false] {
+            let stroke = Stroke::new(Ink::Text, 3.5)
+                .dashed(if attracts { Dash::Solid } else { Dash::Dotted })
+                .faded(0.6);
+            let point = |(state, &flag): (&Vec<f64>, &bool)| {
+                if flag == attracts { projection.point(state) } else { [f64::NAN; 2] }
+            };
+            figure.add(Layer::Line(line.points.iter().zip(&line.attracting).map(point).collect(), stroke));
+            figure.explain(Key::Line(stroke.dashed(Dash::Solid)), "line of equilibria");
+        }
+    }
+    // Stable ones last, on top.
+    let mut in_order: Vec<_> = found.equilibria.iter().collect();
+    in_order.sort_by_key(|each| each.stability == Stability::Stable);
+    for each in &in_order[in_order.len().saturating_sub(200)..] {
+        let ((marker, name), point) = (marker(each.stability), projection.point(&each.state));
+        if !point[0].is_nan() {
+            figure.add(Layer::Marker(point, marker));
+            figure.explain(Key::Marker(marker), name);
+        }
+    }
+}
+
+fn furnish(figure: &mut Figure, subject: &Subject, portrait: &Portrait) {
+    figure.add(Layer::Field(portrait.field.clone()));
+    for each in &portrait.separatrices {
+        let stroke =
+            Stroke::new(Ink::Muted, 1.2).dashed(if each.stable { Dash::Dashed } else { Dash::Dotted });
+        figure.add(Layer::Line(each.points.clone(), stroke));
+        figure.explain(Key::Line(stroke), if each.stable { "into saddle" } else { "out of saddle" });
+    }
+    for (i, lines) in portrait.nullclines.iter().enumerate() {
+        let stroke = Stroke::new(subject.ink(i), 2.2).faded(0.9);
+        figure.layers.extend(lines.iter().map(|line| Layer::Line(line.clone(), stroke)));
+        if let Some(longest) = lines.iter().max_by_key(|line| line.len()) {
+            let anchors = [0.85, 0.15, 0.7, 0.3, 0.5].map(|share| {
+                let place = share * (longest.len() - 1) as f64;
+                let [a, b] = [longest[place as usize], longest[place.ceil() as usize]];
+                [0, 1].map(|k| a[k] + place.fract() * (b[k] - a[k]))
+            });
+            figure.add(Layer::Label(anchors.to_vec(), format!("d{}/dt = 0", subject.symbol(i)), stroke.ink));
+        }
+    }
+}
+
+/// The rate against the variable, with arrows on the axis for the direction of change.
+fn phase_line(figure: &mut Figure, subject: &Subject, portrait: Option<&Portrait>, main: &Simulation) {
+    // With forcing there is no one curve, so the trajectory's own rate is drawn.
+    let travelled = || {
+        let pairs = main.t.windows(2).zip(main.y[0].windows(2));
+        pairs.map(|(t, x)| [0.5 * (x[0] + x[1]), (x[1] - x[0]) / (t[1] - t[0])]).collect()
+    };
+    let rate: Vec<Point> = portrait.map_or_else(travelled, |portrait| portrait.rate.clone());
+    let mut sizes: Vec<f64> =
+        rate.iter().map(|point| point[1].abs()).filter(|size| size.is_finite()).collect();
+    sizes.sort_by(f64::total_cmp);
+    // A steep tail would flatten the part near the equilibria.
+    let reach = sizes.get(sizes.len() * 7 / 10).map_or(1.0, |size| 2.0 * size);
+    let heights = rate.iter().map(|point| point[1].clamp(-reach, reach)).chain([-0.1 * reach, 0.1 * reach]);
+    figure.y = Axis::fitting(format!("rate d{}/dt", subject.symbol(0)), heights);
+    figure.add(Layer::Horizontal(0.0, Stroke::new(Ink::Text, 1.2)));
+    for &[x, slope] in
+        rate.iter().skip(16).step_by(33).filter(|point| portrait.is_some() && point[1].abs() > 0.0)
+    {
+        let shape = if slope > 0.0 { Shape::Right } else { Shape::Left };
+        figure.add(Layer::Marker([x, 0.0], Marker::solid(shape, Ink::Muted, 4.0)));
+    }
+    figure.add(Layer::Line(rate, Stroke::new(subject.ink(0), 2.2)));
+}
+
+/// Where each trajectory is at one moment.
+pub fn moment(projection: &Projection, explored: &Explored, t: f64) -> Vec<Layer> {
+    let states = explored.runs.iter().filter_map(|run| state_at(run, t));
+    states
+        .map(|state| Layer::Marker(projection.point(&state), Marker::solid(Shape::Circle, Ink::Accent, 5.5)))
+        .collect()
+}
+
+/// The time at which the main trajectory passes closest to a pixel, if it passes near.
+pub fn nearest_time(
+    projection: &Projection,
+    run: &Simulation,
+    pixel: Point,
+    to_pixel: impl Fn(Point) -> Point,
+) -> Option<f64> {
+    let gap = |point: Point| (0..2).map(|k| (to_pixel(point)[k] - pixel[k]).powi(2)).sum::<f64>();
+    let near = projection.path(run).into_iter().map(gap).zip(&run.t).filter(|(gap, _)| *gap < 400.0);
+    near.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, &t)| t)
+}
+
+/// The start that a click at this point of a flat figure stands for, rounded to what a click can mean.
+pub fn start_at(subject: &Subject, options: &Options, point: Point) -> Option<trophic_document::Values> {
+    let shown = Some(shown(subject, options)).filter(|shown| shown.len() < 3)?;
+    let rounded = |value: f64| format!("{value:.3e}").parse().unwrap_or(value);
+    Some(
+        shown
+            .iter()
+            .zip(point)
+            .map(|(&i, value)| (subject.model.variables[i].name.clone(), rounded(value)))
+            .collect(),
+    )
+}
+
+pub fn readout(subject: &Subject, options: &Options, point: Point) -> Option<String> {
+    let shown = Some(shown(subject, options)).filter(|shown| shown.len() < 3)?;
+    let values =
+        shown.iter().zip(point).map(|(&i, value)| format!("{} = {}", subject.symbol(i), number(value, 3)));
+    Some(values.collect::<Vec<_>>().join("\u{2003}"))
+}

@@ -1,0 +1,122 @@
+//! The model on show, with its present values, and how the views name its parts.
+
+use trophic_core::{Description, Parameter, Request, Result, describe};
+use trophic_document::{Document, Options, Values};
+use trophic_figure::Ink;
+
+use crate::words::list;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Subject {
+    pub request: Request,
+    pub model: Description,
+    pub t_end: f64,
+}
+
+impl Subject {
+    /// `written` describes `text` as it stands, before any scenario or slider.
+    pub fn new(document: &Document, text: &str, written: &Description) -> Result<Self> {
+        let request = document.request(text, written);
+        let model = describe(&request)?;
+        Ok(Self { t_end: document.t_end.filter(|&span| span > 0.0).unwrap_or(model.t_end), request, model })
+    }
+
+    pub fn of(document: &Document) -> Result<Self> {
+        Self::new(document, &document.model, &describe(&Request::text(&document.model))?)
+    }
+
+    pub fn dimension(&self) -> usize {
+        self.model.variables.len()
+    }
+
+    pub fn index_of(&self, name: &str) -> Option<usize> {
+        self.model.variables.iter().position(|variable| variable.name == name)
+    }
+
+    /// The variable that an option names, or else the one with this index.
+    pub fn chosen_variable(&self, options: &Options, key: &str, otherwise: usize) -> usize {
+        options.text(key).and_then(|name| self.index_of(name)).unwrap_or(otherwise.min(self.dimension() - 1))
+    }
+
+    /// The parameter that an option names, or else the model's own choice.
+    pub fn chosen_parameter(&self, options: &Options, key: &str) -> Option<&Parameter> {
+        let named = |name: &str| self.model.parameters.iter().find(|parameter| parameter.name == name);
+        options.text(key).and_then(named).or_else(|| named(self.model.sweep.as_deref()?))
+    }
+
+    /// The request with other starting values. A population cannot start below zero, so it starts at zero.
+    pub fn starting_at(&self, start: &Values) -> Request {
+        let mut request = self.request.clone();
+        for variable in &self.model.variables {
+            let floor = if variable.population { 0.0 } else { f64::MIN };
+            request
+                .initial
+                .extend(start.get(&variable.name).map(|value| (variable.name.clone(), value.max(floor))));
+        }
+        request
+    }
+
+    /// The request without the sliders' values for these parameters, so that moving them recomputes nothing.
+    pub fn apart_from(&self, parameters: &[&str]) -> Request {
+        let mut request = self.request.clone();
+        request.params.retain(|(name, _)| !parameters.contains(&name.as_str()));
+        request
+    }
+
+    pub fn symbol(&self, i: usize) -> &str {
+        &self.model.variables[i].symbol
+    }
+
+    pub fn ink(&self, i: usize) -> Ink {
+        Ink::Series(i)
+    }
+
+    /// For an axis or a legend: "prey x".
+    pub fn label(&self, i: usize) -> String {
+        labelled(&self.model.variables[i].description, self.symbol(i))
+    }
+
+    /// For a sentence: "the prey".
+    pub fn noun(&self, i: usize) -> String {
+        let variable = &self.model.variables[i];
+        variable.description.as_ref().map_or_else(|| variable.symbol.clone(), |words| format!("the {words}"))
+    }
+
+    pub fn noun_of(&self, name: &str) -> String {
+        self.index_of(name).map_or_else(|| name.to_owned(), |i| self.noun(i))
+    }
+
+    pub fn all_populations(&self) -> bool {
+        self.model.variables.iter().all(|variable| variable.population)
+    }
+
+    /// A short name for the face on which these variables are present: "coexistence", "without y", "x alone".
+    pub fn face_name(&self, present: &[String]) -> String {
+        let (here, absent): (Vec<_>, Vec<_>) =
+            self.model.variables.iter().partition(|v| present.contains(&v.name));
+        let symbols =
+            |variables: &[&trophic_core::Variable]| list(variables.iter().map(|v| v.symbol.clone()));
+        match (here.len(), absent.len()) {
+            (2.., 0) if self.all_populations() => "coexistence".to_owned(),
+            (1, 0) if self.all_populations() => "persistence".to_owned(),
+            (_, 0) => "equilibrium".to_owned(),
+            (0, _) => "extinction".to_owned(),
+            (few, many) if few <= many => format!("{} alone", symbols(&here)),
+            _ => format!("without {}", symbols(&absent)),
+        }
+    }
+}
+
+pub fn labelled(description: &Option<String>, symbol: &str) -> String {
+    description.as_ref().map_or_else(|| symbol.to_owned(), |words| format!("{words} {symbol}"))
+}
+
+/// The slider's range, widened if the value has left it.
+pub fn range_around(range: [f64; 2], value: f64) -> [f64; 2] {
+    let reach = trophic_figure::round_step(1.2 * value.abs().clamp(1e-300, 1e300));
+    match value {
+        _ if value > range[1] => [range[0], if value > 0.0 { reach } else { 0.0 }],
+        _ if value < range[0] => [if value < 0.0 { -reach } else { 0.0 }, range[1]],
+        _ => range,
+    }
+}

@@ -1,0 +1,19 @@
+import assert from "node:assert/strict";
+import { gzipSync } from "node:zlib";
+import { pageTest, settled, site } from "./support.mjs";
+
+pageTest("the first load is at most 700 kB gzipped", { open: false }, async (page) => {
+  const bodies = new Map();
+  page.context().on("response", (response) => bodies.set(response.url(), fetch(response.url()).then((again) => again.arrayBuffer())));
+  await page.goto(site.url);
+  await settled(page);
+  const total = (await Promise.all(bodies.values())).reduce((sum, body) => sum + gzipSync(body).length, 0);
+  console.log(`first load: ${Math.round(total / 1000)} kB gzipped`);
+  assert.ok(total > 100_000 && total <= 700_000);
+});
+
+pageTest("a failed download of the engine is explained", { open: false }, async (page) => {
+  await page.route("**/*.wasm", (route) => route.fulfill({ status: 503 }));
+  await page.goto(site.url);
+  await page.getByText("could not start: the server answered 503").waitFor();
+});

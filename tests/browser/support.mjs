@@ -1,0 +1,97 @@
+// Serves the release build from a sub-path, under a strict policy, and drives it in Chromium.
+import assert from "node:assert/strict";
+import { after, test } from "node:test";
+import { chromium } from "playwright-core";
+import { serve } from "../../scripts/lib/static-server.mjs";
+
+export const DIST = process.env.TROPHIC_DIST ?? "dist";
+export const POLICY = "default-src 'self'; script-src 'self' 'wasm-unsafe-eval'";
+export const site = await serve(DIST, { prefix: "/course/tools/", headers: { "Content-Security-Policy": POLICY } });
+export const browser = await chromium.launch({ executablePath: process.env.CHROMIUM, args: ["--disable-gpu"] });
+after(async () => {
+  await browser.close();
+  site.close();
+});
+
+export const DESKTOP = { viewport: { width: 1280, height: 800 } };
+export const PHONE = { viewport: { width: 360, height: 740 }, hasTouch: true, isMobile: true, deviceScaleFactor: 2 };
+
+/** A test with a fresh page. It fails on any uncaught error, and on any request that leaves loopback. */
+export function pageTest(name, options, body) {
+  if (!body) [options, body] = [{}, options];
+  test(name, { timeout: 180_000 }, async () => {
+    const { hash = "", open = true, ...settings } = options;
+    const context = await browser.newContext({ ...DESKTOP, serviceWorkers: "block", ...settings });
+    context.setDefaultTimeout(30_000);
+    const problems = [];
+    context.on("weberror", (problem) => problems.push(problem.error().message));
+    context.on("request", (request) => /^(http:\/\/127\.0\.0\.1:|blob:|data:|file:)/.test(request.url()) || problems.push(request.url()));
+    try {
+      const page = await context.newPage();
+      if (open) await page.goto(site.url + hash).then(() => settled(page));
+      await body(page);
+      assert.deepEqual(problems, []);
+    } finally {
+      await context.close();
+    }
+  });
+}
+
+/** Waits until the page has started and no figure or sentence is being computed. */
+export async function settled(page) {
+  await page.locator(".view").first().waitFor();
+  const frames = () => page.evaluate(() => new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done))));
+  const busy = page.locator('[aria-busy="true"]');
+  do {
+    await busy.first().waitFor({ state: "detached", timeout: 120_000 });
+    await frames();
+  } while (await busy.count());
+}
+
+export const surface = (page, id) => page.locator(`[data-figure="${id}"] .surface`);
+export const pixels = (page, id) => surface(page, id).locator("canvas").first().evaluate((canvas) => canvas.toDataURL());
+export const description = (page, id) => surface(page, id).getAttribute("aria-label");
+export const button = (page, name) => page.getByRole("button", { name, exact: true });
+export const valueBox = (page, name) => page.locator(`.slider[data-name="${name}"] .number`);
+
+export async function text(page, selector) {
+  await settled(page);
+  return (await page.locator(selector).allInnerTexts()).join("\n");
+}
+
+export async function setValue(page, name, value) {
+  await valueBox(page, name).fill(String(value));
+  await valueBox(page, name).press("Enter");
+  await settled(page);
+}
+
+export async function typeModel(page, model) {
+  if (!(await page.locator(".editor").count())) await button(page, "Edit").click();
+  await page.getByLabel("Model text").fill(model);
+  await settled(page);
+}
+
+export async function chooseModel(page, id) {
+  await page.locator(".picker").selectOption(id);
+  await settled(page);
+}
+
+export async function openView(page, name) {
+  await page.locator(".tabs").getByRole("button", { name, exact: true }).click();
+  await settled(page);
+}
+
+/** The point at these shares of an element's width and height. */
+export async function within(locator, across, down) {
+  await locator.scrollIntoViewIfNeeded();
+  const box = await locator.boundingBox();
+  return [box.x + across * box.width, box.y + down * box.height];
+}
+
+export async function drag(page, from, to) {
+  await page.mouse.move(...from);
+  await page.mouse.down();
+  await page.mouse.move(...to, { steps: 8 });
+  await page.mouse.up();
+  await settled(page);
+}

@@ -1,0 +1,51 @@
+// trophic.d.ts is written by hand, so real results are checked against it, field for field.
+import assert from "node:assert/strict";
+import { execFileSync } from "node:child_process";
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { test } from "node:test";
+import { PACKAGE, analyze, simulate } from "./support.mjs";
+
+const example = "rosenzweig-macarthur";
+const swept = { parameter: "K", range: [0.5, 5] };
+const REQUESTS = [
+  { example },
+  { model: "x' = 0" },
+  { example, kind: "sweep", ...swept },
+  { example, kind: "long-run" },
+  { example, kind: "envelope", ...swept, count: 2 },
+  { example, kind: "portrait", window: [[0, 4], [0, 3]] },
+  { example, kind: "model" },
+  { model: "x' = e x", kind: "model" },
+  { kind: "examples" },
+];
+
+/** TypeScript for a value, with long lists cut short. */
+function literal(value) {
+  if (value instanceof Float64Array) return "new Float64Array()";
+  if (Array.isArray(value)) return `[${value.slice(0, 6).map(literal)}]`;
+  if (value && typeof value === "object") return `{${Object.entries(value).map(([key, it]) => `${JSON.stringify(key)}: ${literal(it)}`)}}`;
+  return typeof value === "number" ? String(value) : JSON.stringify(value);
+}
+
+test("results have exactly the declared types", (t) => {
+  const folder = mkdtempSync(join(tmpdir(), "trophic-types-"));
+  t.after(() => rmSync(folder, { recursive: true }));
+  const check = (call, request) => `{ let it = ${call.name}(${literal(request)}); it = ${literal(call.run(request))}; }`;
+  const lines = [
+    `import { analyze, simulate } from ${JSON.stringify(join(PACKAGE, "trophic.js"))};`,
+    check({ name: "simulate", run: simulate }, { example, tEnd: 1, logarithms: true }),
+    ...REQUESTS.map((request) => check({ name: "analyze", run: analyze }, request)),
+    "// @ts-expect-error a sweep needs its parameter",
+    `analyze({ example: "sir", kind: "sweep" });`,
+  ];
+  writeFileSync(join(folder, "use.ts"), lines.join("\n"));
+  const tsc = join(process.cwd(), "node_modules/.bin/tsc");
+  try {
+    execFileSync(tsc, ["--noEmit", "--strict", "--module", "preserve", "--target", "es2022", "use.ts"], { cwd: folder, encoding: "utf8" });
+  } catch (error) {
+    assert.fail(error.stdout);
+  }
+  assert.doesNotMatch(readFileSync(join(PACKAGE, "trophic.d.ts"), "utf8").replace(/\/\*\*[^]*?\*\//g, ""), /\b(any|unknown)\b(?!")/);
+});
