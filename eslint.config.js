@@ -7,7 +7,7 @@ export default [
   { languageOptions: { globals: { ...globals.node, ...globals.browser } } },
   {
     files: ["web/*.js"],
-    languageOptions: { sourceType: "script", globals: { wasm_bindgen: "readonly" } },
+    languageOptions: { sourceType: "script", globals: { wasm_bindgen: "readonly", ASSETS: "readonly", FOLDER: "readonly" } },
   },
-  { files: ["web/boot.js"], languageOptions: { globals: { laneMaker: "readonly" } } },
+  { files: ["web/boot.js"], languageOptions: { globals: { lane: "readonly", onePage: "readonly" } } },
 ];

@@ -1,6 +1,8 @@
-// Loads the engine and starts the page, or says why it cannot. Joined to lanes.js by the build.
+// Loads the engine and starts the page, or says why it cannot. The build joins this to lanes.js and one-page.js.
 
 const script = /** @type {HTMLScriptElement} */ (document.currentScript);
+/** Present in the one-page file. */
+const inlined = self.trophicAssets;
 const asset = (/** @type {string} */ name) => new URL(name, script.src).href;
 
 /** @param {string} message */
@@ -13,28 +15,123 @@ function showNotice(message) {
 
 /** @param {string} name */
 async function download(name) {
-  const response = await fetch(asset(name));
+  const response = inlined ? new Response(inlined[name]) : await fetch(asset(name));
   if (!response.ok) throw new Error(`the server answered ${response.status}`);
   return response;
 }
 
-async function compileEngine() {
-  const response = await download("trophic.wasm");
+/** @param {string} name */
+async function compile(name) {
+  const response = await download(name);
   // Streaming needs the right media type, which not every static host sends.
   const streams = response.headers.get("Content-Type") === "application/wasm";
   return streams ? WebAssembly.compileStreaming(response) : WebAssembly.compile(await response.arrayBuffer());
 }
 
-async function boot() {
-  const module = await compileEngine();
-  await wasm_bindgen({ module_or_path: module });
-  const fromBlob = async () => URL.createObjectURL(await (await download("engine.js")).blob());
-  const host = {
-    cores: navigator.hardwareConcurrency || 2,
-    spawn: laneMaker([async () => asset("engine.js"), fromBlob], module),
-    fail: (/** @type {string} */ reason) => showNotice(`Trophic has met a fault of its own (${reason}).`),
-  };
-  wasm_bindgen.start(host, /** @type {HTMLElement} */ (document.getElementById("root")));
+/**
+ * Remembers a result, but not a failure.
+ * @template T
+ * @param {() => Promise<T>} make
+ */
+function once(make) {
+  /** @type {Promise<T> | undefined} */
+  let made;
+  return () =>
+    (made ??= make().catch((error) => {
+      made = undefined;
+      throw error;
+    }));
 }
 
-boot().catch((/** @type {Error} */ error) => showNotice(`Trophic could not start: ${error.message}.`));
+/**
+ * @param {string} name "page" or "sheets"
+ * @returns {Engine}
+ */
+function engine(name) {
+  const module = once(() => compile(`${name}.wasm`));
+  const source = async () => (await download(`${name}.js`)).text();
+  const fromBlob = once(async () => URL.createObjectURL(new Blob([await source()], { type: "text/javascript" })));
+  const here = once(async () => {
+    if (!self.trophicEngines?.[name]) {
+      const script = Object.assign(document.createElement("script"), inlined ? { textContent: await source() } : { src: asset(`${name}.js`) });
+      document.head.append(script);
+      if (!inlined) await new Promise((onload, onerror) => Object.assign(script, { onload, onerror }));
+    }
+    await self.trophicEngines[name]({ module_or_path: await module() });
+    return self.trophicEngines[name];
+  });
+  return { module, here, sources: inlined ? [fromBlob] : [async () => asset(`${name}.js`), fromBlob] };
+}
+
+/**
+ * @param {string} name
+ * @param {string | HTMLCanvasElement | Blob | null} content
+ */
+function save(name, content) {
+  if (content instanceof HTMLCanvasElement) return content.toBlob((png) => save(name, png));
+  const href = URL.createObjectURL(new Blob([content ?? ""], { type: "application/octet-stream" }));
+  Object.assign(document.createElement("a"), { href, download: name }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60_000);
+}
+
+/**
+ * @param {string} name
+ * @param {string} fragment
+ */
+async function savePage(name, fragment) {
+  try {
+    const assets = await Promise.all(ASSETS.map(async (name) => [name, await (await download(name)).blob()]));
+    save(name, await onePage(Object.fromEntries(assets), fragment));
+  } catch (error) {
+    showNotice(`The page could not be saved: ${/** @type {Error} */ (error).message}.`);
+  }
+}
+
+/**
+ * @param {HTMLTextAreaElement} field
+ * @param {(copied: boolean) => void} done
+ */
+async function copy(field, done) {
+  field.select();
+  try {
+    await navigator.clipboard.writeText(field.value);
+    done(true);
+  } catch {
+    done(document.execCommand("copy"));
+  }
+}
+
+function workOffline() {
+  try {
+    if (!inlined && self === top) navigator.serviceWorker.register(asset("../offline.js")).catch(() => {});
+  } catch {
+    // Without https or with storage blocked there are no service workers, and the page needs none.
+  }
+}
+
+async function boot() {
+  /** @type {Record<string, Engine>} */
+  const engines = { page: engine("page"), sheets: engine("sheets") };
+  const app = await engines.page.here();
+  const host = {
+    // A page of notes may hold many embeds, which share the cores.
+    cores: self === top ? navigator.hardwareConcurrency || 2 : 2,
+    spawn: (/** @type {string} */ name, /** @type {(reply: Uint8Array) => void} */ onReply) => lane(engines[name], onReply),
+    fail: (/** @type {string} */ reason) => showNotice(`Trophic has met a fault of its own (${reason}). Your model is kept in the address.`),
+    savedFragment: () => document.querySelector('meta[name="trophic-document"]')?.getAttribute("content") ?? "",
+    askForHeight: (/** @type {number} */ height) => self !== top && parent.postMessage({ trophicHeight: height }, "*"),
+    read: (/** @type {File} */ file, /** @type {(bytes?: Uint8Array) => void} */ done) =>
+      file.arrayBuffer().then((buffer) => done(new Uint8Array(buffer)), () => done()),
+    save,
+    savePage,
+    copy,
+  };
+  app.start(host, /** @type {HTMLElement} */ (document.getElementById("root")));
+  // Storing every view's code can wait until the first is drawn.
+  setTimeout(workOffline, 2000);
+}
+
+boot().catch((/** @type {Error} */ error) => {
+  const remedy = !inlined && (origin === "null" || location.protocol === "file:") ? " From disk or in a sandbox, use trophic.html." : "";
+  showNotice(`Trophic could not start: ${error.message}.${remedy}`);
+});

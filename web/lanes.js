@@ -3,6 +3,10 @@
 
 /** @typedef {{ send(job: Uint8Array): void, stop(): void }} Lane */
 /** @typedef {() => Promise<string>} WorkerSource */
+/**
+ * One WebAssembly module: compiled, started on this thread, and the addresses of its worker script, best first.
+ * @typedef {{ module(): Promise<WebAssembly.Module>, here(): Promise<Bindings>, sources: WorkerSource[] }} Engine
+ */
 
 /** Milliseconds that a worker may take to start. */
 const START_LIMIT = 10_000;
@@ -30,47 +34,55 @@ async function startWorker(source, module) {
   }
 }
 
+/** @param {Engine} engine */
+async function anyWorker(engine) {
+  const module = await engine.module();
+  for (const source of engine.sources) {
+    const worker = await startWorker(source, module).catch(() => undefined);
+    if (worker) return worker;
+  }
+}
+
 /**
- * Makes lanes. A lane answers every job, with an empty reply if its worker dies, and then starts another.
- * @param {WorkerSource[]} sources in order of preference
- * @param {WebAssembly.Module} module
- * @returns {(onReply: (reply: Uint8Array) => void) => Lane}
+ * A lane answers every job: with an empty reply if its worker dies or cannot load, and then it starts afresh.
+ * @param {Engine} engine
+ * @param {(reply: Uint8Array) => void} onReply
+ * @returns {Lane}
  */
 // eslint-disable-next-line no-unused-vars -- boot.js, which is joined to this file, uses it
-function laneMaker(sources, module) {
-  async function anyWorker() {
-    for (const source of sources) {
-      const worker = await startWorker(source, module).catch(() => undefined);
-      if (worker) return worker;
-      sources = sources.filter((other) => other !== source);
-    }
+function lane(engine, onReply) {
+  /** @type {Promise<Worker | undefined> | undefined} */
+  let starting;
+  let stopped = false;
+  const reply = (/** @type {Uint8Array} */ bytes) => stopped || onReply(bytes);
+  function discard() {
+    starting?.then((worker) => worker?.terminate(), () => {});
+    starting = undefined;
   }
-
-  return (onReply) => {
-    /** @type {Promise<Worker | undefined> | undefined} */
-    let starting;
-    let stopped = false;
-    const discard = () => {
-      starting?.then((worker) => worker?.terminate());
-      starting = undefined;
+  function giveUp() {
+    discard();
+    reply(new Uint8Array());
+  }
+  /** @param {Uint8Array} job */
+  async function run(job) {
+    const worker = await (starting ??= anyWorker(engine));
+    if (!worker) {
+      const { serve } = await engine.here();
+      await new Promise((next) => setTimeout(next));
+      return stopped || reply(serve(job));
+    }
+    worker.onmessage = (event) => reply(event.data);
+    worker.onerror = (event) => {
+      event.preventDefault();
+      giveUp();
     };
-    const reply = (/** @type {Uint8Array} */ bytes) => stopped || onReply(bytes);
-    return {
-      async send(job) {
-        const worker = await (starting ??= anyWorker());
-        if (!worker) return void setTimeout(() => stopped || reply(wasm_bindgen.serve(job)));
-        worker.onmessage = (event) => reply(event.data);
-        worker.onerror = (event) => {
-          event.preventDefault();
-          discard();
-          reply(new Uint8Array());
-        };
-        worker.postMessage(job, [job.buffer]);
-      },
-      stop() {
-        stopped = true;
-        discard();
-      },
-    };
+    worker.postMessage(job, [job.buffer]);
+  }
+  return {
+    send: (job) => void run(job).catch(giveUp),
+    stop() {
+      stopped = true;
+      discard();
+    },
   };
 }

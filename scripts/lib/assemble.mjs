@@ -1,10 +1,12 @@
 // Trunk's post-build step. Every asset goes in one folder named for the content of them all, so that
 // no cache can pair the page of one release with the worker of another.
 import { createHash } from "node:crypto";
-import { mkdirSync, readFileSync, readdirSync, rmSync, writeFileSync } from "node:fs";
+import { copyFileSync, mkdirSync, readFileSync, readdirSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 
 const site = process.env.TRUNK_STAGING_DIR ?? "dist";
+/** Where scripts/build has put the module of crates/sheets. */
+const sheets = process.env.TROPHIC_SHEETS ?? "";
 const text = (/** @type {string} */ path) => readFileSync(path, "utf8");
 
 /** @param {string} name a file that trunk built */
@@ -14,26 +16,46 @@ function take(name) {
   return content;
 }
 
-const styles = readdirSync("web/style").sort().map((name) => text(join("web/style", name)));
+/**
+ * wasm-bindgen's script, made to serve as a worker too, and kept apart from the other module's.
+ * @param {string} name
+ * @param {string} bindings
+ */
+const engineScript = (name, bindings) =>
+  `(() => {\n${bindings}\n(self.trophicEngines ??= {}).${name} = wasm_bindgen;\n${text("web/worker.js")}})();\n`;
+
+const template = take("index.html").toString().replace(/\s*<link data-trunk[^>]*>/, "");
+/** @type {Record<string, string | Buffer>} */
 const assets = {
-  "trophic.wasm": take("trophic-app_bg.wasm"),
-  "engine.js": `${take("trophic-app.js")}\n${text("web/worker.js")}`,
-  "boot.js": `(() => {\n"use strict";\n${text("web/lanes.js")}\n${text("web/boot.js")}})();\n`,
-  "style.css": styles.join("\n"),
+  "page.wasm": take("trophic-app_bg.wasm"),
+  "page.js": engineScript("page", take("trophic-app.js").toString()),
+  "sheets.wasm": readFileSync(join(sheets, "sheets_bg.wasm")),
+  "sheets.js": engineScript("sheets", text(join(sheets, "sheets.js"))),
+  "boot.js": "",
+  "style.css": readdirSync("web/style").sort().map((name) => text(join("web/style", name))).join("\n"),
   "math.woff2": readFileSync("web/fonts/math.woff2"),
   "math-licence.txt": text("web/fonts/OFL.txt"),
   "icon.svg": text("web/icon.svg"),
+  "template.html": template,
 };
+const listing = `const ASSETS = ${JSON.stringify(Object.keys(assets))};\n`;
+assets["boot.js"] = `(() => {\n"use strict";\n${listing}${["lanes", "one-page", "boot"].map((name) => text(`web/${name}.js`)).join("\n")}})();\n`;
+
 const hash = Object.values(assets).reduce((sum, content) => sum.update(content), createHash("sha256"));
 const folder = `app-${hash.digest("hex").slice(0, 12)}`;
 mkdirSync(join(site, folder));
 for (const [name, content] of Object.entries(assets)) writeFileSync(join(site, folder, name), content);
 
-const template = text(join(site, "index.html")).replace(/\s*<link data-trunk[^>]*>/, "");
 const tags = [
   `<link rel="icon" href="${folder}/icon.svg" />`,
   `<link rel="stylesheet" href="${folder}/style.css" />`,
-  `<script defer src="${folder}/engine.js"></script>`,
+  `<script defer src="${folder}/page.js"></script>`,
   `<script defer src="${folder}/boot.js"></script>`,
 ];
 writeFileSync(join(site, "index.html"), template.replace("<!-- assets -->", tags.join("\n    ")));
+writeFileSync(join(site, "offline.js"), `const FOLDER = "${folder}";\n${listing}${text("web/offline.js")}`);
+for (const name of ["embed.js", "notes.html"]) copyFileSync(join("web", name), join(site, name));
+
+const onePage = new Function(`${text("web/one-page.js")}\nreturn onePage;`)();
+const blobs = Object.entries(assets).map(([name, content]) => [name, new Blob([typeof content === "string" ? content : new Uint8Array(content)])]);
+writeFileSync(join(site, "trophic.html"), await onePage(Object.fromEntries(blobs), ""));

@@ -6,6 +6,8 @@ cache=${TROPHIC_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/trophic}
 wasm_target=wasm32-unknown-unknown
 trunk_version=0.21.14
 node_version=22.12.0
+# Compiled libraries are kept with the tools, for the same reason.
+export CARGO_TARGET_DIR=${CARGO_TARGET_DIR:-$cache/target}
 export PATH="$PWD/node_modules/.bin:$cache/tools/bin:$cache/node/bin:${CARGO_HOME:-$HOME/.cargo}/bin:$PATH"
 
 say() { printf '\n==> %s\n' "$*" >&2; }

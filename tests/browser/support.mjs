@@ -1,5 +1,8 @@
 // Serves the release build from a sub-path, under a strict policy, and drives it in Chromium.
 import assert from "node:assert/strict";
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
 import { after, test } from "node:test";
 import { chromium } from "playwright-core";
 import { serve } from "../../scripts/lib/static-server.mjs";
@@ -8,9 +11,12 @@ export const DIST = process.env.TROPHIC_DIST ?? "dist";
 export const POLICY = "default-src 'self'; script-src 'self' 'wasm-unsafe-eval'";
 export const site = await serve(DIST, { prefix: "/course/tools/", headers: { "Content-Security-Policy": POLICY } });
 export const browser = await chromium.launch({ executablePath: process.env.CHROMIUM, args: ["--disable-gpu"] });
+const temporary = mkdtempSync(join(tmpdir(), "trophic-"));
+export const scratch = () => mkdtempSync(join(temporary, "folder-"));
 after(async () => {
   await browser.close();
   site.close();
+  rmSync(temporary, { recursive: true });
 });
 
 export const DESKTOP = { viewport: { width: 1280, height: 800 } };
@@ -94,4 +100,20 @@ export async function drag(page, from, to) {
   await page.mouse.move(...to, { steps: 8 });
   await page.mouse.up();
   await settled(page);
+}
+
+/** Clicks, and returns the path of the file that comes of it. */
+export async function download(page, locator) {
+  const [file] = await Promise.all([page.waitForEvent("download"), locator.click()]);
+  const path = join(scratch(), file.suggestedFilename());
+  await file.saveAs(path);
+  return path;
+}
+
+export async function dropFile(page, name, bytes) {
+  await page.evaluate(([name, bytes]) => {
+    const dataTransfer = new DataTransfer();
+    dataTransfer.items.add(new File([new Uint8Array(bytes)], name));
+    document.body.dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true, cancelable: true }));
+  }, [name, [...bytes]]);
 }

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 
-export const PACKAGE = resolve("dist/pkg");
+export const PACKAGE = resolve(process.env.TROPHIC_PKG ?? "dist/pkg");
 const trophic = await import(pathToFileURL(resolve(PACKAGE, "trophic.js")));
 await trophic.default();
 export const { simulate, analyze } = trophic;

@@ -19,6 +19,7 @@ const REQUESTS = [
   { example, kind: "model" },
   { model: "x' = e x", kind: "model" },
   { kind: "examples" },
+  { example, kind: "export", format: "r" },
 ];
 
 /** TypeScript for a value, with long lists cut short. */

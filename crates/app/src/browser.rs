@@ -13,7 +13,7 @@ extern "C" {
 
     /// Starts a worker by the best means that this page is allowed.
     #[wasm_bindgen(method)]
-    pub fn spawn(host: &Host, on_reply: &Closure<dyn FnMut(Vec<u8>)>) -> Lane;
+    pub fn spawn(host: &Host, engine: &str, on_reply: &Closure<dyn FnMut(Vec<u8>)>) -> Lane;
 
     #[wasm_bindgen(method, getter)]
     pub fn cores(host: &Host) -> usize;
@@ -21,6 +21,27 @@ extern "C" {
     /// Tells the user that the page has failed.
     #[wasm_bindgen(method)]
     fn fail(host: &Host, reason: &str);
+
+    /// The document inside a one-page file, as in a link.
+    #[wasm_bindgen(method, js_name = savedFragment)]
+    pub fn saved_fragment(host: &Host) -> String;
+
+    /// Tells the page around an embed how tall it would like to be.
+    #[wasm_bindgen(method, js_name = askForHeight)]
+    pub fn ask_for_height(host: &Host, height: f64);
+
+    #[wasm_bindgen(method)]
+    pub fn read(host: &Host, file: &web_sys::File, done: &JsValue);
+
+    /// Downloads a string, or a canvas as PNG.
+    #[wasm_bindgen(method)]
+    pub fn save(host: &Host, name: &str, content: &JsValue);
+
+    #[wasm_bindgen(method, js_name = savePage)]
+    pub fn save_page(host: &Host, name: &str, fragment: &str);
+
+    #[wasm_bindgen(method)]
+    pub fn copy(host: &Host, field: &web_sys::HtmlTextAreaElement, done: &JsValue);
 
     pub type Lane;
 

@@ -1,11 +1,17 @@
 //! The page. One module serves both the page and its workers; `web/boot.js` calls `start`, `web/worker.js` `serve`.
 
+mod address;
 mod browser;
 mod chart;
+mod dialog;
+mod exhibit;
+mod files;
 mod panels;
 mod pool;
 mod session;
+mod sheet;
 mod shell;
+mod stage;
 mod views;
 mod widgets;
 mod work;
@@ -20,5 +26,5 @@ pub fn start(host: browser::Host, root: web_sys::HtmlElement) {
 
 #[wasm_bindgen]
 pub fn serve(message: &[u8]) -> Vec<u8> {
-    trophic_views::jobs::serve(message)
+    trophic_views::jobs::serve(trophic_views::jobs::EXPLORING, message)
 }

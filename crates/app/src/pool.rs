@@ -9,28 +9,52 @@ use std::rc::Rc;
 use std::time::Duration;
 
 use leptos::prelude::set_timeout;
+use trophic_views::jobs::{Job, decode, encode};
 use wasm_bindgen::prelude::*;
 
 use crate::browser::{Lane, host, now};
 
-/// Milliseconds that a replaced job may still run before its worker is killed.
-const GRACE: f64 = 250.0;
 const MOST_WORKERS: usize = 8;
 
 /// Receives the index of a job within its batch, and the reply.
 pub type Deliver = Rc<dyn Fn(usize, &[u8])>;
 
+/// Which workers a job is for. Each crew is apart, so that nothing slow is in the way of something quick.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Priority {
-    /// Has a worker to itself, so that nothing slow is ever in its way.
+pub enum Crew {
+    /// What must follow a slider within a frame.
     Frame,
-    Background,
+    /// The rest of Explore.
+    Explore,
+    /// Composes sheets.
+    Desk,
+    /// The analyses that sheets ask for.
+    Analysis,
+}
+
+impl Crew {
+    fn all() -> Vec<Self> {
+        [
+            &[Self::Frame, Self::Explore, Self::Explore, Self::Desk][..],
+            &vec![Self::Analysis; host().cores().clamp(1, MOST_WORKERS)],
+        ]
+        .concat()
+    }
+
+    fn engine(self) -> &'static str {
+        if matches!(self, Self::Frame | Self::Explore) { "page" } else { "sheets" }
+    }
+
+    /// Milliseconds that a replaced job may still run before its worker is killed.
+    fn grace(self) -> f64 {
+        if self == Self::Desk { 10_000.0 } else { 200.0 }
+    }
 }
 
 struct Task {
     channel: usize,
     index: usize,
-    priority: Priority,
+    crew: Crew,
     message: Vec<u8>,
     deliver: Deliver,
 }
@@ -41,15 +65,16 @@ struct Running {
     replaced: bool,
 }
 
-#[derive(Default)]
+type OnReply = Closure<dyn FnMut(Vec<u8>)>;
+
 struct Slot {
-    worker: Option<(Lane, Closure<dyn FnMut(Vec<u8>)>)>,
+    crew: Crew,
+    worker: Option<(Lane, OnReply)>,
     running: Option<Running>,
 }
 
 #[derive(Default)]
 struct Pool {
-    /// The first serves `Priority::Frame`.
     slots: Vec<Slot>,
     waiting: VecDeque<Task>,
     channels: usize,
@@ -66,22 +91,25 @@ pub fn open_channel() -> usize {
     })
 }
 
-/// Replaces whatever the channel asked for before. An empty batch only cancels.
-pub fn submit(channel: usize, priority: Priority, batch: Vec<Vec<u8>>, deliver: Deliver) {
+/// Replaces whatever the channel asked for before.
+pub fn submit(channel: usize, crew: Crew, batch: Vec<Vec<u8>>, deliver: Deliver) {
     POOL.with_borrow_mut(|pool| {
-        pool.slots.resize_with(1 + host().cores().clamp(1, MOST_WORKERS), Slot::default);
+        if pool.slots.is_empty() {
+            pool.slots =
+                Crew::all().into_iter().map(|crew| Slot { crew, worker: None, running: None }).collect();
+        }
         pool.waiting.retain(|task| task.channel != channel);
         let tasks = batch.into_iter().enumerate();
         pool.waiting.extend(tasks.map(|(index, message)| Task {
             channel,
             index,
-            priority,
+            crew,
             message,
             deliver: deliver.clone(),
         }));
         for running in pool.slots.iter_mut().filter_map(|slot| slot.running.as_mut()) {
             if running.task.channel == channel && !std::mem::replace(&mut running.replaced, true) {
-                let left = (running.since + GRACE - now()).max(0.0);
+                let left = (running.since + running.task.crew.grace() - now()).max(0.0);
                 set_timeout(
                     || POOL.with_borrow_mut(Pool::kill_overdue),
                     Duration::from_millis(left as u64 + 2),
@@ -95,7 +123,11 @@ pub fn submit(channel: usize, priority: Priority, batch: Vec<Vec<u8>>, deliver: 
 impl Pool {
     fn kill_overdue(&mut self) {
         for slot in &mut self.slots {
-            if slot.running.take_if(|running| running.replaced && now() - running.since >= GRACE).is_some() {
+            if slot
+                .running
+                .take_if(|running| running.replaced && now() - running.since >= running.task.crew.grace())
+                .is_some()
+            {
                 slot.worker.take().inspect(|(lane, _)| lane.stop());
             }
         }
@@ -104,13 +136,13 @@ impl Pool {
 
     fn dispatch(&mut self) {
         for place in 0..self.slots.len() {
-            let priority = if place == 0 { Priority::Frame } else { Priority::Background };
+            let crew = self.slots[place].crew;
             // Waiting for a replaced first job keeps results in order.
             let blocks = |task: &Task, running: &Running| {
                 running.replaced && running.task.index == 0 && running.task.channel == task.channel
             };
             let may_start = |task: &Task| {
-                task.priority == priority
+                task.crew == crew
                     && !self
                         .slots
                         .iter()
@@ -128,7 +160,7 @@ impl Pool {
             let slot = &mut self.slots[place];
             let (lane, _) = slot.worker.get_or_insert_with(|| {
                 let on_reply = Closure::new(move |reply: Vec<u8>| finish(place, &reply));
-                (host().spawn(&on_reply), on_reply)
+                (host().spawn(crew.engine(), &on_reply), on_reply)
             });
             lane.send(std::mem::take(&mut task.message));
             slot.running = Some(Running { task, since: now(), replaced: false });
@@ -147,4 +179,13 @@ fn finish(place: usize, reply: &[u8]) {
     {
         (task.deliver)(task.index, reply);
     }
+}
+
+/// Runs one job that nothing will replace.
+pub fn ask<J: Job>(job: &J, then: impl Fn(trophic_core::Result<J::Output>) + 'static) {
+    submit(open_channel(), Crew::Desk, vec![encode(job)], Rc::new(move |_, reply| then(decode::<J>(reply))));
+}
+
+pub fn cancel(channel: usize) {
+    submit(channel, Crew::Analysis, Vec::new(), Rc::new(|_, _| {}));
 }

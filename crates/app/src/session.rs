@@ -4,11 +4,14 @@ use std::sync::Arc;
 
 use leptos::prelude::*;
 use trophic_core::{Description, Error, Request, describe};
-use trophic_document::{Document, History, Options};
+use trophic_document::{Document, History, Mode, Options};
 use trophic_figure::Theme;
 use trophic_views::Subject;
+use trophic_views::sheet::Edit;
 
 use crate::browser::now;
+use crate::dialog::Dialog;
+use crate::exhibit::Exhibit;
 
 /// Model text that reads without error, and what it says before any scenario or slider.
 #[derive(PartialEq)]
@@ -31,10 +34,14 @@ pub struct Session {
     /// The time that the pointer is on, or that is playing.
     pub moment: RwSignal<Option<f64>>,
     pub theme: Signal<Theme>,
+    pub mode: RwSignal<Mode>,
+    /// What is on show and can be exported, each with a ticket to take it off by.
+    pub exhibits: RwSignal<Vec<(usize, Exhibit)>>,
+    pub dialog: Dialog,
 }
 
 impl Session {
-    pub fn new(first: Document, theme: Signal<Theme>) -> Self {
+    pub fn new(first: Document, mode: RwSignal<Mode>, theme: Signal<Theme>, dialog: Dialog) -> Self {
         let (document, epoch) = (RwSignal::new(first), RwSignal::new(0));
         let text = Memo::new(move |_| document.with(|document| document.model.clone()));
         let reading = Memo::new(move |_| {
@@ -61,6 +68,9 @@ impl Session {
             epoch,
             moment: RwSignal::new(None),
             theme,
+            mode,
+            exhibits: RwSignal::default(),
+            dialog,
         }
     }
 
@@ -105,19 +115,16 @@ impl Session {
                 document.follow_text(&before.model, &after);
             }
             document.model = text;
+            document.draft.get_or_insert_with(|| (js_sys::Math::random() * 1e15) as u64);
         });
     }
 
-    pub fn set_parameter(self, name: &str, value: f64) {
-        self.change(name, |document| _ = document.params.insert(name.to_owned(), value));
+    pub fn apply(self, kind: &str, edits: Vec<Edit>) {
+        self.change(kind, |document| edits.into_iter().for_each(|edit| edit.apply(document)));
     }
 
-    /// Sets an option, and resets the zoom of the figures whose axes it changes.
-    pub fn set_option(self, key: &str, value: impl ToString, figures: &[&str]) {
-        self.change(key, |document| {
-            document.options.set(key, value);
-            document.zoom.retain(|figure, _| !figures.contains(&figure.as_str()));
-        });
+    pub fn set_option(self, key: &str, value: String) {
+        self.apply(key, vec![Edit::Option(key.to_owned(), value)]);
     }
 
     pub fn undo(self) {

@@ -1,33 +1,120 @@
-//! The page as a whole: header, controls, view and editor.
+//! The page as a whole: the full app, a presentation or an embed.
 
 use leptos::prelude::*;
-use trophic_document::Document;
+use trophic_core::Result;
+use trophic_document::{Document, Drafts, Link, Mode};
 use trophic_figure::Theme;
 
 use crate::browser::media;
-use crate::panels::{editor, equations, picker, sliders};
+use crate::dialog::Dialog;
+use crate::panels::{editor, equations, export, picker, share, sliders};
 use crate::session::Session;
-use crate::views;
-use crate::widgets::{toggle, when};
-
-const FIRST_EXAMPLE: &str = "competing-prey";
+use crate::widgets::{button, live, toggle, when};
+use crate::{address, files, stage, views};
 
 pub fn page() -> AnyView {
-    let dark = media("(prefers-color-scheme: dark)");
-    let theme = Signal::derive(move || Theme { dark: dark.get(), scale: 1.0 });
-    let session = Session::new(Document::of_example(FIRST_EXAMPLE).unwrap_or_default(), theme);
-    let editing = RwSignal::new(false);
-    listen_for_undo(session);
+    let (link, drafts) = (address::first_link(), RwSignal::new(Drafts::default()));
+    let problem = RwSignal::new(link.as_ref().err().map(|error| error.message.clone()));
+    let Link { mut document, mode } =
+        link.unwrap_or_else(|_| Link { document: address::usual_document(), mode: Mode::Full });
+    address::update_drafts(drafts, |drafts| document.draft = drafts.id_of(&document.model));
+
+    let (mode, dark, wide) =
+        (RwSignal::new(mode), media("screen and (prefers-color-scheme: dark)"), media("(min-width: 1000px)"));
+    let theme = Memo::new(move |_| Theme {
+        dark: dark.get(),
+        scale: if mode.get() == Mode::Present && wide.get() { 1.55 } else { 1.0 },
+    });
+    let session = Session::new(document, mode, theme.into(), Dialog::default());
+    address::keep(session, drafts, problem);
+    listen_for_keys(session);
+
+    let state = Memo::new(move |_| (problem.get(), mode.get()));
+    let content = live(move || {
+        let state = state.get();
+        untrack(|| {
+            match state {
+            (Some(reason), _) => refusal(session, reason, problem),
+            (None, Mode::Full) => full(session, drafts),
+            (None, Mode::Present) => presentation(session),
+            (None, Mode::Embed) => view! { <main class="embed"><h1 class="unseen">{session.snapshot().title()}</h1>{stage::stage(session)}</main> }.into_any(),
+        }
+        })
+    });
+    (content, session.dialog.view()).into_any()
+}
+
+fn refusal(session: Session, reason: String, problem: RwSignal<Option<String>>) -> AnyView {
+    let start_afresh = move || {
+        problem.set(None);
+        session.mode.set(Mode::Full);
+        session.open(address::usual_document());
+    };
+    view! { <main class="refusal"><h1>"This link cannot be opened"</h1><p role="alert">{reason}</p>{button("Start Trophic without it", start_afresh)}</main> }
+        .into_any()
+}
+
+fn presentation(session: Session) -> AnyView {
+    let choose =
+        Callback::new(move |()| view! { <div class="stack">{stage::chooser(session)}</div> }.into_any());
+    view! {
+        <div class="present">
+            <header>
+                <h1>{move || session.read(Document::title)}</h1>
+                {views::tabs(session)}
+                <span class="actions">
+                    {button("Choose…", move || session.dialog.show("What to show", choose))}
+                    {button("Leave", move || session.mode.set(Mode::Full))}
+                </span>
+            </header>
+            <main>{stage::stage(session)}</main>
+        </div>
+    }
+    .into_any()
+}
+
+fn full(session: Session, drafts: RwSignal<Drafts>) -> AnyView {
+    let (editing, dialog) = (RwSignal::new(false), session.dialog);
+    let has_fault = Memo::new(move |_| session.written.read().is_none());
+    Effect::new(move || editing.update(|editing| *editing |= has_fault.get()));
+    let complaint = RwSignal::new(String::new());
+    let complain = Callback::new(move |()| view! { <p role="alert">{complaint}</p> }.into_any());
+    let open_file = Callback::new(move |file: Result<(String, Vec<u8>)>| {
+        match file.and_then(|(_, bytes)| Document::from_file(&bytes)) {
+            Ok(opened) => {
+                dialog.close();
+                session.open(opened);
+                editing.update(|editing| *editing |= session.fault.read_untracked().is_some());
+            }
+            Err(error) => {
+                complaint.set(error.to_string());
+                dialog.show("This file cannot be opened", complain);
+            }
+        }
+    });
+    files::accept_drops(open_file);
+    let embed = Callback::new(move |()| share::embed(session));
+    let go_embed = Callback::new(move |()| dialog.show("Embed in notes", embed));
+    let (share, export) = (
+        Callback::new(move |()| share::share(session, go_embed)),
+        Callback::new(move |()| export::everything(session)),
+    );
     view! {
         <div class="app" class:editing=editing>
             <header>
                 <h1>"Trophic"</h1>
-                {picker::picker(session, editing)}
-                <span class="actions">
+                {picker::picker(session, drafts, editing)}
+                <span class="history">
                     <button type="button" class="icon" title="Undo" aria-label="Undo" on:click=move |_| session.undo()
                         disabled=move || !session.history.read().can_undo()>"↶"</button>
                     <button type="button" class="icon" title="Redo" aria-label="Redo" on:click=move |_| session.redo()
                         disabled=move || !session.history.read().can_redo()>"↷"</button>
+                </span>
+                <span class="actions">
+                    {files::file_button("Open", open_file)}
+                    {button("Share", move || dialog.show("Share", share))}
+                    {button("Export", move || dialog.show("Export", export))}
+                    {button("Present", move || session.mode.set(Mode::Present))}
                 </span>
             </header>
             {controls(session, editing)}
@@ -42,7 +129,7 @@ fn controls(session: Session, editing: RwSignal<bool>) -> AnyView {
     view! {
         <aside aria-label="Model and values">
             <section class="model">
-                <div class="bar"><h2>"Model"</h2>{toggle("Edit", editing.into(), Callback::new(move |on| editing.set(on)))}</div>
+                <div class="bar"><h2>"Model"</h2>{toggle("Edit".to_owned(), editing.into(), Callback::new(move |on| editing.set(on)))}</div>
                 {when(move || !editing.get(), move || (equations::equations(session), editor::remarks(session)).into_any())}
             </section>
             {sliders::scenario(session)}
@@ -62,11 +149,15 @@ fn controls(session: Session, editing: RwSignal<bool>) -> AnyView {
 }
 
 /// One history serves the sliders and the editor, since a text area forgets its own when a fix is applied.
-fn listen_for_undo(session: Session) {
+fn listen_for_keys(session: Session) {
     window_event_listener(leptos::ev::keydown, move |event| {
-        let in_a_box = event_target::<web_sys::Element>(&event).matches("input[type=text]").unwrap_or(false);
+        let is_elsewhere = event_target::<web_sys::Element>(&event)
+            .matches("input[type=text], dialog, dialog *")
+            .unwrap_or(false);
         match event.key().to_lowercase().as_str() {
-            _ if in_a_box || event.alt_key() || !(event.ctrl_key() || event.meta_key()) => return,
+            _ if is_elsewhere => return,
+            "escape" if session.mode.get_untracked() == Mode::Present => session.mode.set(Mode::Full),
+            _ if event.alt_key() || !(event.ctrl_key() || event.meta_key()) => return,
             "z" if event.shift_key() => session.redo(),
             "z" => session.undo(),
             "y" => session.redo(),

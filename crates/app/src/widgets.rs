@@ -1,13 +1,12 @@
 //! Small controls that many panels use. Closures are boxed, so that each control is compiled once.
 
 use leptos::prelude::*;
-use trophic_core::{Parameter, Variable};
-use trophic_views::labelled;
+use trophic_views::sheet::Choices;
+use wasm_bindgen::closure::Closure;
 
-use crate::session::Session;
-use crate::work::Status;
+use crate::browser::host;
 
-pub fn button(text: &'static str, act: impl Fn() + Send + Sync + 'static) -> AnyView {
+pub fn button(text: &str, act: impl Fn() + Send + Sync + 'static) -> AnyView {
     plain_button("", text, None, Callback::new(move |()| act()))
 }
 
@@ -16,31 +15,17 @@ pub fn icon_button(sign: &'static str, label: &str, act: impl Fn() + Send + Sync
     plain_button("icon", sign, Some(label.to_owned()), Callback::new(move |()| act()))
 }
 
-fn plain_button(
-    class: &'static str,
-    text: &'static str,
-    label: Option<String>,
-    act: Callback<()>,
-) -> AnyView {
+fn plain_button(class: &'static str, text: &str, label: Option<String>, act: Callback<()>) -> AnyView {
+    let text = text.to_owned();
     view! { <button type="button" class=class title=label.clone() aria-label=label on:click=move |_| act.run(())>{text}</button> }
         .into_any()
 }
 
 /// A button that stays pressed.
-pub fn toggle(text: &'static str, on: Signal<bool>, set: Callback<bool>) -> AnyView {
+pub fn toggle(text: String, on: Signal<bool>, set: Callback<bool>) -> AnyView {
     let flip = move |_| set.run(!on.get_untracked());
     view! { <button type="button" aria-pressed=move || on.get().to_string() on:click=flip>{text}</button> }
         .into_any()
-}
-
-pub fn option_toggle(
-    session: Session,
-    text: &'static str,
-    key: &'static str,
-    figures: &'static [&'static str],
-) -> AnyView {
-    let on = Signal::derive(move || session.options.with(|options| options.is_on(key)));
-    toggle(text, on, Callback::new(move |on| session.set_option(key, u8::from(on), figures)))
 }
 
 /// Shows `content` while the condition holds, and builds it afresh each time.
@@ -61,11 +46,8 @@ fn dynamic(content: Box<dyn Fn() -> AnyView + Send>) -> AnyView {
     (move || content()).into_any()
 }
 
-/// A value and its text, for each choice of a select.
-pub type Choices = Vec<(String, String)>;
-
 pub fn select(
-    label: &'static str,
+    label: String,
     choices: Signal<Choices>,
     chosen: Signal<String>,
     choose: Callback<String>,
@@ -80,44 +62,11 @@ pub fn select(
     };
     view! {
         <label class="field">
-            <span>{label}</span>
+            <span>{label.clone()}</span>
             <select aria-label=label on:change=move |event| choose.run(event_target_value(&event))>{options}</select>
         </label>
     }
     .into_any()
-}
-
-/// A select for an option whose choices and present value depend on the model.
-pub fn option_select(
-    session: Session,
-    label: &'static str,
-    key: &'static str,
-    figures: &'static [&'static str],
-    state: impl Fn(&trophic_views::Subject, &trophic_document::Options) -> (Choices, String)
-    + Send
-    + Sync
-    + 'static,
-) -> AnyView {
-    let state = Memo::new(move |_| {
-        session.subject.get().map(|subject| state(&subject, &session.options.read())).unwrap_or_default()
-    });
-    state_select(label, state, Callback::new(move |value: String| session.set_option(key, value, figures)))
-}
-
-fn state_select(label: &'static str, state: Memo<(Choices, String)>, choose: Callback<String>) -> AnyView {
-    select(label, Signal::derive(move || state.get().0), Signal::derive(move || state.get().1), choose)
-}
-
-pub fn variable_choices(variables: &[Variable]) -> Choices {
-    variables
-        .iter()
-        .map(|variable| (variable.name.clone(), labelled(&variable.description, &variable.symbol)))
-        .collect()
-}
-
-pub fn parameter_choices(parameters: &[Parameter]) -> Choices {
-    let text = |it: &Parameter| format!("{} {}", it.symbol, it.description.as_deref().unwrap_or(""));
-    parameters.iter().map(|parameter| (parameter.name.clone(), text(parameter))).collect()
 }
 
 /// A box for any number, written with a point or a comma, or as a formula such as 3/104.
@@ -147,12 +96,6 @@ pub fn number_box(label: String, value: Signal<f64>, least: f64, set: Callback<f
     .into_any()
 }
 
-/// The sentence that opens a view. It fades while a newer one is on its way.
-pub fn headline(status: Status, text: Signal<String>) -> AnyView {
-    view! { <p class="headline" role="status" aria-busy=move || status.is_busy().to_string()>{text}</p> }
-        .into_any()
-}
-
 /// Cautions and errors, one paragraph each.
 pub fn notes(texts: impl Fn() -> Vec<String> + Send + Sync + 'static) -> AnyView {
     let texts = Memo::new(move |_| texts());
@@ -166,17 +109,41 @@ pub fn notes(texts: impl Fn() -> Vec<String> + Send + Sync + 'static) -> AnyView
     })
 }
 
-pub fn facts(entries: Vec<(&'static str, String)>) -> AnyView {
-    let entry = |(term, text): (&'static str, String)| view! { <dt>{term}</dt><dd>{text}</dd> };
-    view! { <dl class="facts">{entries.into_iter().map(entry).collect::<Vec<_>>()}</dl> }.into_any()
+pub fn checklist(
+    legend: &'static str,
+    choices: Signal<Choices>,
+    chosen: Signal<Vec<String>>,
+    set: Callback<Vec<String>>,
+) -> AnyView {
+    let tick = move |(key, text): (String, String)| {
+        let own = key.clone();
+        let flip = move |_| {
+            let is_wanted = |other: &String| chosen.read_untracked().contains(other) != (*other == key);
+            set.run(choices.get_untracked().into_iter().map(|(other, _)| other).filter(is_wanted).collect());
+        };
+        view! { <label><input type="checkbox" prop:checked=move || chosen.read().contains(&own) on:change=flip />{text}</label> }
+    };
+    view! { <fieldset><legend>{legend}</legend>{choices.get_untracked().into_iter().map(tick).collect::<Vec<_>>()}</fieldset> }.into_any()
 }
 
-pub fn matrix(label: &'static str, rows: Vec<Vec<String>>) -> AnyView {
-    let cell = |text: String| view! { <td>{text}</td> };
-    let row = |cells: Vec<String>| view! { <tr>{cells.into_iter().map(cell).collect::<Vec<_>>()}</tr> };
+/// Text with a button that copies it.
+pub fn copyable(label: &'static str, text: Signal<String>) -> AnyView {
+    let (field, outcome) = (NodeRef::<leptos::html::Textarea>::new(), RwSignal::new((String::new(), false)));
+    let copy = move |_| {
+        let done = Closure::once_into_js(move |copied: bool| {
+            _ = text.try_get_untracked().map(|text| outcome.set((text, copied)))
+        });
+        field.get_untracked().inspect(|field| host().copy(field, &done));
+    };
+    let caption = move || match outcome.get() {
+        (tried, _) if tried != text.get() => "Copy",
+        (_, true) => "Copied",
+        _ => "Press Ctrl+C",
+    };
     view! {
-        <div class="scrolls" tabindex="0" role="group" aria-label=label>
-            <table class="matrix"><caption>{label}</caption><tbody>{rows.into_iter().map(row).collect::<Vec<_>>()}</tbody></table>
+        <div class="copyable">
+            <textarea node_ref=field readonly rows="4" aria-label=label prop:value=move || text.get()></textarea>
+            <button type="button" aria-live="polite" on:click=copy>{caption}</button>
         </div>
     }
     .into_any()

@@ -1,60 +1,29 @@
-//! Jobs as reactive values: say what to compute, and read what has arrived.
+//! A job as a reactive value: say what to compute, and read the latest result.
 
 use std::rc::Rc;
 use std::sync::Arc;
 
 use leptos::prelude::*;
 use trophic_views::Subject;
-use trophic_views::jobs::{Job, Registered, decode, encode};
+use trophic_views::jobs::{Job, decode, encode};
 
-use crate::pool::{self, Priority};
+use crate::pool::{self, Crew};
 use crate::session::Session;
 
-/// A result, with the job and the model that it belongs to: the page may have moved on since.
+/// A result, with the model that it belongs to: the page may have moved on since.
 pub struct Done<J: Job> {
     pub subject: Arc<Subject>,
-    pub job: J,
     pub output: J::Output,
-}
-
-/// Which batch is wanted, which is on show, and how much of that has arrived.
-#[derive(Clone, Copy, Default, PartialEq)]
-struct Tally {
-    wanted: u32,
-    shown: u32,
-    size: usize,
-    arrived: usize,
 }
 
 #[derive(Clone, Copy)]
 pub struct Status {
-    tally: RwSignal<Tally>,
+    pub busy: RwSignal<bool>,
     pub error: RwSignal<Option<String>>,
 }
 
-impl Status {
-    /// The share of the work that is done, or `None` when nothing is outstanding.
-    pub fn progress(self) -> Option<f64> {
-        let Tally { wanted, shown, size, arrived } = self.tally.get();
-        if wanted == shown { (arrived < size).then(|| arrived as f64 / size as f64) } else { Some(0.0) }
-    }
-
-    pub fn is_busy(self) -> bool {
-        self.progress().is_some()
-    }
-
-    /// Notes a reply, and returns whether it is the first of its batch; `None` if it comes too late.
-    fn arrive(self, batch: u32) -> Option<bool> {
-        let mut tally = self.tally.try_get_untracked().filter(|tally| batch >= tally.shown)?;
-        let first = std::mem::replace(&mut tally.shown, batch) != batch;
-        tally.arrived = if first { 1 } else { tally.arrived + 1 };
-        self.tally.set(tally);
-        Some(first)
-    }
-}
-
 pub struct Work<J: Job> {
-    results: RwSignal<Vec<(usize, Arc<Done<J>>)>>,
+    result: RwSignal<Option<Arc<Done<J>>>>,
     pub status: Status,
 }
 
@@ -66,61 +35,60 @@ impl<J: Job> Clone for Work<J> {
 
 impl<J: Job> Copy for Work<J> {}
 
-impl<J: Registered> Work<J> {
-    /// Runs the jobs that `plan` returns, again whenever it returns others.
-    pub fn batch(
+impl<J: Job> Work<J> {
+    /// Runs the job that `plan` returns, again whenever it returns another.
+    pub fn new(
         session: Session,
-        priority: Priority,
-        plan: impl Fn(&Subject) -> Vec<J> + Send + Sync + 'static,
-    ) -> Self {
-        let status = Status {
-            tally: RwSignal::new(Tally { wanted: 1, ..Tally::default() }),
-            error: RwSignal::new(None),
-        };
-        let (results, channel) = (RwSignal::new(Vec::new()), pool::open_channel());
-        let jobs = Memo::new(move |_| session.subject.get().map_or_else(Vec::new, |subject| plan(&subject)));
-        Effect::new(move || {
-            let (jobs, batch) = (jobs.get(), status.tally.get_untracked().wanted + 1);
-            status.tally.update(|tally| *tally = Tally { wanted: batch, size: jobs.len(), ..*tally });
-            if jobs.is_empty() {
-                status.arrive(batch);
-                status.error.set(None);
-                results.set(Vec::new());
-            }
-            let (messages, subject) = (jobs.iter().map(encode).collect(), session.subject.get_untracked());
-            let deliver = move |index: usize, reply: &[u8]| {
-                let (Some(first), Some(subject)) = (status.arrive(batch), subject.clone()) else { return };
-                let done = decode::<J>(reply)
-                    .map(|output| Arc::new(Done { subject, job: jobs[index].clone(), output }));
-                if first || done.is_err() {
-                    status.error.set(done.as_ref().err().map(|error| error.message.clone()));
-                }
-                results.update(|results| {
-                    results.retain(|_| !first);
-                    let place = results.partition_point(|(other, _)| *other < index);
-                    results.splice(place..place, done.ok().map(|done| (index, done)));
-                });
-            };
-            pool::submit(channel, priority, messages, Rc::new(deliver));
-        });
-        on_cleanup(move || pool::submit(channel, priority, Vec::new(), Rc::new(|_, _| {})));
-        Self { results, status }
-    }
-
-    pub fn single(
-        session: Session,
-        priority: Priority,
+        crew: Crew,
         plan: impl Fn(&Subject) -> Option<J> + Send + Sync + 'static,
     ) -> Self {
-        Self::batch(session, priority, move |subject| plan(subject).into_iter().collect())
+        let (status, result) =
+            (Status { busy: RwSignal::new(true), error: RwSignal::new(None) }, RwSignal::new(None));
+        let take = move |reply: Option<(Arc<Subject>, &[u8])>| {
+            let done = reply
+                .map(|(subject, reply)| decode::<J>(reply).map(|output| Arc::new(Done { subject, output })))
+                .transpose();
+            status.error.set(done.as_ref().err().map(|error| error.message.clone()));
+            result.set(done.ok().flatten());
+        };
+        keep_running(
+            session,
+            crew,
+            status,
+            Box::new(move |subject| plan(subject).map(|job| encode(&job))),
+            Rc::new(take),
+        );
+        Self { result, status }
     }
 
     pub fn latest(self) -> Option<Arc<Done<J>>> {
-        self.results.with(|results| results.first().map(|(_, done)| done.clone()))
+        self.result.get()
     }
+}
 
-    /// What has arrived of the batch on show, in the order of its jobs.
-    pub fn parts(self) -> Vec<Arc<Done<J>>> {
-        self.results.with(|results| results.iter().map(|(_, done)| done.clone()).collect())
-    }
+type Plan = Box<dyn Fn(&Subject) -> Option<Vec<u8>> + Send + Sync>;
+type Take = Rc<dyn Fn(Option<(Arc<Subject>, &[u8])>)>;
+
+/// The part that is the same for every kind of job, so that it is compiled once.
+fn keep_running(session: Session, crew: Crew, status: Status, plan: Plan, take: Take) {
+    let (channel, newest) = (pool::open_channel(), StoredValue::new(0u32));
+    let message = Memo::new(move |_| plan(&*session.subject.get()?));
+    Effect::new(move || {
+        let (bytes, subject, take) = (message.get(), session.subject.get_untracked(), take.clone());
+        let ticket = newest.get_value() + 1;
+        newest.set_value(ticket);
+        status.busy.set(bytes.is_some());
+        let is_wanted = move || message.try_with_untracked(Option::is_some) == Some(true);
+        if !is_wanted() {
+            take(None);
+        }
+        let deliver = move |_, reply: &[u8]| {
+            if is_wanted() {
+                status.busy.set(newest.get_value() != ticket);
+                take(subject.clone().map(|subject| (subject, reply)));
+            }
+        };
+        pool::submit(channel, crew, bytes.into_iter().collect(), Rc::new(deliver));
+    });
+    on_cleanup(move || pool::cancel(channel));
 }

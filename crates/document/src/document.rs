@@ -48,6 +48,9 @@ pub struct Document {
     pub options: Options,
     /// By figure.
     pub zoom: BTreeMap<String, Zoom>,
+    /// Which of this browser's drafts it is, once it has been typed in.
+    #[serde(skip)]
+    pub draft: Option<u64>,
 }
 
 impl Document {

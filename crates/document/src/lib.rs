@@ -1,7 +1,16 @@
-//! One value holds the page's whole state. Undo keeps a list of them.
+//! One value holds the page's whole state. Links, saved files, embeds, drafts and undo are all that value.
 
 mod document;
+mod drafts;
+mod file;
 mod history;
+mod link;
+mod packing;
+mod snippets;
 
 pub use document::{Document, Options, Values, Zoom};
+pub use drafts::Drafts;
+pub use file::check_file_size;
 pub use history::History;
+pub use link::{FIGURES, Link, Mode, SLIDERS};
+pub use snippets::{TARGETS, snippet};

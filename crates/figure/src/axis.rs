@@ -1,8 +1,10 @@
 //! Axes: their ranges, how values map onto them, and round ticks.
 
+use serde::{Deserialize, Serialize};
+
 use crate::number::{number, power_of_ten, round_step};
 
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub enum Scale {
     #[default]
     Linear,
@@ -11,7 +13,7 @@ pub enum Scale {
     Exponent,
 }
 
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Axis {
     pub label: String,
     pub range: [f64; 2],

@@ -1,11 +1,13 @@
 //! What a figure shows, in data coordinates.
 
+use serde::{Deserialize, Serialize};
+
 use crate::axis::Axis;
 use crate::theme::Ink;
 
 pub type Point = [f64; 2];
 
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Figure {
     pub x: Axis,
     pub y: Axis,
@@ -17,7 +19,7 @@ pub struct Figure {
     pub description: String,
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Layer {
     /// A NaN breaks the line.
     Line(Vec<Point>, Stroke),
@@ -36,14 +38,14 @@ pub enum Layer {
     Label(Vec<Point>, String, Ink),
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Dash {
     Solid,
     Dashed,
     Dotted,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Stroke {
     pub ink: Ink,
     pub width: f64,
@@ -65,7 +67,7 @@ impl Stroke {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Shape {
     Circle,
     /// A circle whose left half is filled.
@@ -78,7 +80,7 @@ pub enum Shape {
     Cross,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Marker {
     pub shape: Shape,
     pub ink: Ink,
@@ -97,7 +99,7 @@ impl Marker {
 }
 
 /// The sample beside a legend entry.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Key {
     Line(Stroke),
     Marker(Marker),

@@ -10,6 +10,7 @@ mod number;
 mod path;
 mod scene;
 mod space;
+mod svg;
 mod theme;
 
 pub use axis::{Axis, Scale, extent};
@@ -19,4 +20,5 @@ pub use layout::{lay_out, overlay};
 pub use number::{number, round_step, superscript};
 pub use scene::{Anchor, Mark, Rect, Scene, Text};
 pub use space::{Camera, Space};
+pub use svg::{escape, svg};
 pub use theme::{Colour, FONT, Ink, Theme};

@@ -5,7 +5,7 @@ pub const FONT: &str = "system-ui, -apple-system, 'Segoe UI', Roboto, 'Helvetica
 /// Red, green, blue and opacity.
 pub type Colour = [u8; 4];
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 pub enum Ink {
     Text,
     Muted,

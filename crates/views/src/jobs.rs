@@ -1,60 +1,54 @@
-//! Work for a worker. Page and worker run the same build, so a job and its result cross as compact bytes.
+//! Work for a worker. Page and workers come from one build, so a job and its result cross as compact bytes.
 
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use trophic_core::{Error, Result};
 
-use crate::{bifurcations, explore};
+use crate::explore::{Fate, FindEquilibria, Trajectories};
 
 pub trait Job: Serialize + DeserializeOwned + Clone + PartialEq + Send + Sync + 'static {
     type Output: Serialize + DeserializeOwned + Send + Sync + 'static;
-
-    fn run(&self) -> Result<Self::Output>;
-}
-
-/// A job that workers know by name.
-pub trait Registered: Job {
     const NAME: &str;
 }
 
-macro_rules! register {
-    ($($job:ty),* $(,)?) => {
-        $(impl Registered for $job {
-            const NAME: &str = stringify!($job);
-        })*
-
-        /// Runs an encoded job, and returns its encoded result.
-        pub fn serve(message: &[u8]) -> Vec<u8> {
-            match postcard::take_from_bytes::<&str>(message) {
-                $(Ok((<$job>::NAME, job)) => answer::<$job>(job),)*
-                _ => Vec::new(),
-            }
-        }
-    };
+/// Apart from `Job`, so that the page can ask for work whose code it does not hold.
+pub trait Run: Job {
+    fn run(&self) -> Result<Self::Output>;
 }
 
-register![
-    explore::Trajectories,
-    explore::FindEquilibria,
-    explore::Fate,
-    bifurcations::Branches,
-    bifurcations::Oscillations
-];
+/// A job's name, and what turns its bytes into the bytes of its result.
+pub type Handler = (&'static str, fn(&[u8]) -> Vec<u8>);
 
-fn answer<J: Job>(job: &[u8]) -> Vec<u8> {
-    let result = postcard::from_bytes::<J>(job).map(|job| job.run());
-    result.and_then(|result| postcard::to_allocvec(&result)).unwrap_or_default()
+pub const fn handler<J: Run>() -> Handler {
+    (J::NAME, |job| respond(job, J::run))
 }
 
-pub fn encode<J: Registered>(job: &J) -> Vec<u8> {
-    postcard::to_allocvec(&(J::NAME, job)).unwrap_or_default()
+pub fn respond<J: Job>(job: &[u8], run: fn(&J) -> Result<J::Output>) -> Vec<u8> {
+    postcard::from_bytes(job).map_or_else(|_| Vec::new(), |job| to_bytes(&run(&job)))
 }
 
-/// An empty reply is from a worker that died.
+/// The jobs that the page's own module runs.
+pub const EXPLORING: &[Handler] =
+    &[handler::<Trajectories>(), handler::<FindEquilibria>(), handler::<Fate>()];
+
+pub fn serve(handlers: &[Handler], message: &[u8]) -> Vec<u8> {
+    let Ok((name, job)) = postcard::take_from_bytes::<&str>(message) else { return Vec::new() };
+    handlers.iter().find(|(known, _)| *known == name).map_or_else(Vec::new, |(_, run)| run(job))
+}
+
+pub fn to_bytes(value: &impl Serialize) -> Vec<u8> {
+    postcard::to_allocvec(value).unwrap_or_default()
+}
+
+pub fn encode<J: Job>(job: &J) -> Vec<u8> {
+    to_bytes(&(J::NAME, job))
+}
+
+/// An empty reply is from a worker that died, or whose module could not be loaded.
 pub fn decode<J: Job>(reply: &[u8]) -> Result<J::Output> {
     postcard::from_bytes(reply).unwrap_or_else(|_| {
         Err(Error::limit(
-            "The computation stopped unexpectedly, perhaps for lack of memory. Change a value to retry.",
+            "The computation stopped, for lack of memory or of a connection. Change a value to try again.",
         ))
     })
 }

@@ -1,13 +1,15 @@
-//! For each view: the jobs that a worker runs for it, and the figures, sentences and tables made from
-//! their results. Nothing here knows of a browser, so all of it is tested natively.
+//! The Explore view, and what all views share: the model on show, words, tables, and the sheet that any
+//! other view is described as. Nothing here knows of a browser, so all of it is tested natively.
 
-pub mod bifurcations;
 pub mod editing;
 pub mod explore;
+mod html;
 pub mod jobs;
+pub mod sheet;
 mod subject;
 mod table;
 pub mod words;
 
+pub use html::Html;
 pub use subject::{Subject, labelled, range_around};
 pub use table::{Cell, Table};

@@ -1,6 +1,8 @@
 //! The numbers behind a figure.
 
-#[derive(Clone, Debug, PartialEq)]
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Cell {
     Number(f64),
     Text(String),
@@ -24,7 +26,7 @@ impl From<&str> for Cell {
     }
 }
 
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Table {
     pub columns: Vec<String>,
     pub rows: Vec<Vec<Cell>>,
@@ -40,5 +42,39 @@ impl Table {
     pub fn push(&mut self, before: &[Cell], numbers: impl IntoIterator<Item = f64>, after: &[Cell]) {
         let numbers = numbers.into_iter().map(Cell::Number);
         self.rows.push(before.iter().cloned().chain(numbers).chain(after.iter().cloned()).collect());
+    }
+
+    /// RFC 4180, with every digit of each number.
+    pub fn csv(&self) -> String {
+        let line = |cells: Vec<String>| cells.join(",") + "\r\n";
+        let cell = |cell: &Cell| match cell {
+            Cell::Number(value) if value.is_nan() => String::new(),
+            Cell::Number(value) => format!("{value:?}").trim_end_matches(".0").to_owned(),
+            Cell::Text(text) => csv_text(text),
+        };
+        let rows = self.rows.iter().map(|row| line(row.iter().map(cell).collect()));
+        std::iter::once(line(self.columns.iter().map(|name| csv_text(name)).collect())).chain(rows).collect()
+    }
+}
+
+/// An apostrophe keeps a spreadsheet from running text as a formula.
+fn csv_text(text: &str) -> String {
+    let guard = if text.trim_start().starts_with(['=', '+', '-', '@']) { "'" } else { "" };
+    match text.contains([',', ';', '"', '\n', '\r', '\t']) {
+        true => format!("\"{guard}{}\"", text.replace('"', "\"\"")),
+        false => format!("{guard}{text}"),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn text_stays_text_and_numbers_keep_their_digits() {
+        let mut table = Table::new(&["a,b"], &["x".into(), "y".into()], &["note"]);
+        table.push(&["=1+1".into()], [-2.0, 1.0e-300 / 3.0], &["say \"hi\"".into()]);
+        let row = format!("'=1+1,-2,{:e},\"say \"\"hi\"\"\"", 1.0e-300 / 3.0);
+        assert_eq!(table.csv(), format!("\"a,b\",x,y,note\r\n{row}\r\n"));
     }
 }

@@ -11,6 +11,9 @@ export function analyze(request: Common & Swept & { kind: "envelope"; count?: nu
 export function analyze(request: Common & { kind: "portrait"; window: Range[]; logarithmic?: boolean }): Portrait;
 export function analyze(request: Common & { kind: "model" }): Description;
 export function analyze(request: { kind: "examples" }): { examples: Example[] };
+export function analyze(
+  request: Common & { kind: "export"; format: "latex" | "python" | "r" | "matlab" | "xpp"; tEnd?: number },
+): { text: string };
 
 export type Range = [low: number, high: number];
 /** One number for each variable, in the order in which the equations are written. */

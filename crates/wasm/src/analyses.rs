@@ -1,9 +1,9 @@
 //! The kinds of `analyze`, each with the options it takes.
 
-use trophic_core::{self as core, Error, PortraitOptions, Result};
+use trophic_core::{self as core, ExportFormat, PortraitOptions, Result};
 use wasm_bindgen::JsValue;
 
-use crate::fields::Fields;
+use crate::fields::{Fields, choose};
 use crate::results::plain;
 
 type Analysis = fn(&Fields) -> Result<JsValue>;
@@ -16,14 +16,13 @@ const KINDS: &[(&str, Analysis)] = &[
     ("portrait", portrait),
     ("model", |fields| plain(&core::describe(&fields.request(&["kind"])?)?)),
     ("examples", examples),
+    ("export", export),
 ];
 
 pub fn run(fields: &Fields) -> Result<JsValue> {
-    let kind = fields.optional::<String>("kind")?.unwrap_or_else(|| "equilibria".to_owned());
-    match KINDS.iter().find(|(name, _)| *name == kind) {
-        Some((_, analysis)) => analysis(fields),
-        None => Err(Error::unknown("kind", &kind, &KINDS.iter().map(|(name, _)| *name).collect::<Vec<_>>())),
-    }
+    choose("kind", &fields.optional::<String>("kind")?.unwrap_or_else(|| "equilibria".to_owned()), KINDS)?(
+        fields,
+    )
 }
 
 fn sweep(fields: &Fields) -> Result<JsValue> {
@@ -52,4 +51,14 @@ fn examples(fields: &Fields) -> Result<JsValue> {
     }
     fields.allow(&["kind"])?;
     plain(&Listing { examples: core::examples() })
+}
+
+fn export(fields: &Fields) -> Result<JsValue> {
+    #[derive(serde::Serialize)]
+    struct Exported {
+        text: String,
+    }
+    let request = fields.request(&["kind", "format", "tEnd"])?;
+    let format = choose("format", &fields.required::<String>("format")?, &ExportFormat::ALL)?;
+    plain(&Exported { text: core::export(&request, format, fields.optional("tEnd")?)? })
 }

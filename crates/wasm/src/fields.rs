@@ -62,6 +62,12 @@ impl Fields {
     }
 }
 
+/// The value that goes with `name` among the choices.
+pub fn choose<T: Copy>(what: &str, name: &str, choices: &[(&str, T)]) -> Result<T> {
+    let unknown = || Error::unknown(what, name, &choices.iter().map(|(name, _)| *name).collect::<Vec<_>>());
+    choices.iter().find(|(known, _)| *known == name).map(|(_, value)| *value).ok_or_else(unknown)
+}
+
 pub trait Read: Sized {
     fn read(name: &str, value: &JsValue) -> Result<Self>;
 }

@@ -82,8 +82,7 @@ impl Gestures {
             .map(|(k, axis)| [0.0, 1.0].map(|end| axis.value(edge(k, end))));
         if zoom.iter().all(|[low, high]| high - low > 1e-10 * low.abs().max(high.abs()) && high - low < 1e200)
         {
-            self.session
-                .change(self.chart.id, |document| _ = document.zoom.insert(self.chart.id.to_owned(), zoom));
+            self.session.change("zoom", |document| _ = document.zoom.insert(self.chart.id.get_value(), zoom));
         }
     }
 
@@ -92,7 +91,7 @@ impl Gestures {
     }
 
     pub fn reset(self) {
-        self.session.change("", |document| _ = document.zoom.remove(self.chart.id));
+        self.session.change("", |document| _ = document.zoom.remove(&self.chart.id.get_value()));
     }
 
     pub fn press(self, event: &PointerEvent) {
@@ -125,7 +124,7 @@ impl Gestures {
         } else if let Some(drag) = self.chart.drag.filter(|_| press.grabbed) {
             drag.moves.run((spot, [to[0] - from[0], to[1] - from[1]]));
         } else if event.pointer_type() == "touch"
-            && !self.session.read(|document| document.zoom.contains_key(self.chart.id))
+            && !self.session.read(|document| document.zoom.contains_key(&self.chart.id.get_value()))
         {
             // A finger has no hover, so until the figure is zoomed a swipe reads it out.
             self.hover(Some(spot));

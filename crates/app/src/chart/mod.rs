@@ -1,7 +1,7 @@
 //! A figure on the page: two canvases, one for the figure and one for what follows the pointer.
 
 mod gestures;
-mod paint;
+pub mod paint;
 
 use std::sync::Arc;
 
@@ -11,9 +11,10 @@ use trophic_document::Zoom;
 use trophic_figure::{Figure, Layer, Mapping, Point, lay_out, overlay};
 
 use crate::browser::size_of;
+use crate::exhibit::{Exhibit, TableSource};
+use crate::panels::export;
 use crate::session::Session;
 use crate::widgets::{icon_button, when};
-use crate::work::Status;
 use gestures::Gestures;
 
 /// Where the pointer, or the keyboard's cursor, is.
@@ -40,19 +41,21 @@ pub struct Drag {
 
 #[derive(Clone, Copy)]
 pub struct Chart {
-    pub id: &'static str,
-    pub title: Signal<&'static str>,
-    pub figure: Callback<(), Option<Figure>>,
-    pub status: Status,
-    /// Work that adds to the figure after it first appears.
-    pub refinement: Option<Status>,
+    pub id: StoredValue<String>,
+    pub title: Signal<String>,
+    pub figure: Signal<Option<Arc<Figure>>>,
+    pub table: TableSource,
+    /// The share of its work that is done, until all is.
+    pub progress: Signal<Option<f64>>,
+    /// Why there is no figure.
+    pub excuse: Signal<Option<String>>,
     pub overlay: Option<Callback<Arc<Mapping>, Vec<Layer>>>,
     pub readout: Option<Callback<Option<Spot>, Option<String>>>,
     pub on_hover: Option<Callback<Option<Spot>>>,
     pub on_tap: Option<Callback<Spot>>,
     pub drag: Option<Drag>,
     /// What a click or Enter does, in words.
-    pub hint: Signal<&'static str>,
+    pub hint: Signal<String>,
 }
 
 /// What is on the canvas now.
@@ -63,34 +66,14 @@ struct Drawn {
 }
 
 impl Chart {
-    pub fn new(
-        id: &'static str,
-        title: &'static str,
-        status: Status,
-        figure: impl Fn() -> Option<Figure> + Send + Sync + 'static,
-    ) -> Self {
-        Self {
-            id,
-            title: Signal::stored(title),
-            figure: Callback::new(move |()| figure()),
-            status,
-            refinement: None,
-            overlay: None,
-            readout: None,
-            on_hover: None,
-            on_tap: None,
-            drag: None,
-            hint: Signal::stored(""),
-        }
-    }
-
     pub fn view(self, session: Session, tools: AnyView) -> AnyView {
         let (surface, base, top) =
             (NodeRef::<Div>::new(), NodeRef::<Canvas>::new(), NodeRef::<Canvas>::new());
         let (size, drawn, spot) =
             (size_of(surface), RwSignal::new(None::<Drawn>), RwSignal::new(None::<Spot>));
-        let figure = Memo::new_with_compare(move |_| self.figure.run(()).map(Arc::new), |_, _| true);
-        let zoom = Memo::new(move |_| session.read(|document| document.zoom.get(self.id).copied()));
+        let figure = Memo::new(move |_| self.figure.get());
+        let zoom =
+            Memo::new(move |_| session.read(|document| document.zoom.get(&self.id.get_value()).copied()));
 
         // The ranges last fitted, and the epoch and axis names that they were fitted for.
         let fitted = StoredValue::new(None::<(Zoom, (u32, String))>);
@@ -110,7 +93,7 @@ impl Chart {
             fitted.set_value(Some((ranges, occasion)));
             let ranges = zoom.get().filter(|_| !figure.frameless).unwrap_or(ranges);
             let scene = lay_out(&figure, ranges, [width, height], session.theme.get());
-            paint::paint(&canvas, &scene.marks, scene.size, window().device_pixel_ratio());
+            paint::paint(&canvas, &scene.marks, scene.size, window().device_pixel_ratio(), None);
             drawn.set(Some(Drawn { mapping: Arc::new(scene.mapping), frameless: figure.frameless }));
         });
 
@@ -121,10 +104,23 @@ impl Chart {
             let mut layers = self.overlay.map_or_else(Vec::new, |layers| layers.run(mapping.clone()));
             layers.extend(gestures.cursor_mark());
             let marks = overlay(&layers, &mapping, session.theme.get());
-            paint::paint(&canvas, &marks, size.get_untracked(), window().device_pixel_ratio());
+            paint::paint(&canvas, &marks, size.get_untracked(), window().device_pixel_ratio(), None);
         });
 
-        let progress = move || self.status.progress().or_else(|| self.refinement?.progress());
+        let picture = move |(size, theme)| {
+            let (figure, shown) = (figure.get_untracked()?, drawn.get_untracked()?.mapping);
+            Some((lay_out(&figure, [shown.x.range, shown.y.range], size, theme), figure.description.clone()))
+        };
+        let exhibit = Exhibit {
+            id: self.id,
+            title: self.title,
+            scene: Some(Callback::new(picture)),
+            table: self.table,
+        };
+        exhibit.list(session);
+        let show_data = Callback::new(move |()| export::data(session, exhibit));
+
+        let progress = move || self.progress.get();
         let has_axes = move || drawn.with(|drawn| drawn.as_ref().is_some_and(|drawn| !drawn.frameless));
         let description =
             move || figure.with(|figure| figure.as_ref().map(|figure| figure.description.clone()));
@@ -136,9 +132,7 @@ impl Chart {
             false => "Arrow keys turn the view.".to_owned(),
         };
         let readout = move || {
-            self.readout
-                .and_then(|readout| readout.run(spot.get()))
-                .unwrap_or_else(|| self.hint.get().to_owned())
+            self.readout.and_then(|readout| readout.run(spot.get())).unwrap_or_else(|| self.hint.get())
         };
         let zoom_buttons = move || {
             view! {
@@ -149,14 +143,14 @@ impl Chart {
             .into_any()
         };
         view! {
-            <figure class="chart" data-figure=self.id aria-busy=move || progress().is_some().to_string()>
+            <figure class="chart" data-figure=self.id.get_value() aria-busy=move || progress().is_some().to_string()>
                 <figcaption>
                     <h2>{move || self.title.get()}</h2>
-                    <span class="tools">{tools}{when(has_axes, zoom_buttons)}</span>
+                    <span class="tools">{tools}{when(has_axes, zoom_buttons)}{icon_button("▦", "Data and downloads", move || session.dialog.show("Figure", show_data))}</span>
                 </figcaption>
                 <div class="surface" class:turns=move || !has_axes() class:grabs=move || gestures.would_grab() node_ref=surface
                     tabindex="0" role="application" aria-roledescription="figure"
-                    aria-label=move || description().unwrap_or_else(|| self.title.get().to_owned()) aria-description=keys
+                    aria-label=move || description().unwrap_or_else(|| self.title.get()) aria-description=keys
                     on:pointerdown=move |event| gestures.press(&event)
                     on:pointermove=move |event| gestures.moved(&event)
                     on:pointerup=move |event| gestures.release(&event, true)
@@ -167,7 +161,7 @@ impl Chart {
                     on:keydown=move |event| gestures.key(&event)>
                     <canvas node_ref=base></canvas>
                     <canvas node_ref=top></canvas>
-                    {move || self.status.error.get().filter(|_| drawn.read().is_none()).map(|text| view! { <p class="empty">{text}</p> })}
+                    {move || self.excuse.get().filter(|_| drawn.read().is_none()).map(|text| view! { <p class="empty">{text}</p> })}
                 </div>
                 <p class="readout">{readout}</p>
                 <div class="progress" style:width=move || format!("{}%", 4.0 + 96.0 * progress().unwrap_or(1.0))></div>

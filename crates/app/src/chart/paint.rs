@@ -85,7 +85,13 @@ pub fn clear(canvas: &HtmlCanvasElement) {
 }
 
 /// `density` is canvas pixels to a pixel of the scene. A mark that fails to draw is skipped.
-pub fn paint(canvas: &HtmlCanvasElement, marks: &[Mark], size: [f64; 2], density: f64) {
+pub fn paint(
+    canvas: &HtmlCanvasElement,
+    marks: &[Mark],
+    size: [f64; 2],
+    density: f64,
+    paper: Option<Colour>,
+) {
     let [width, height] = size.map(|side| (side * density).round() as u32);
     if [canvas.width(), canvas.height()] != [width, height] {
         canvas.set_width(width);
@@ -97,6 +103,9 @@ pub fn paint(canvas: &HtmlCanvasElement, marks: &[Mark], size: [f64; 2], density
     else {
         return;
     };
+    if let Some(paper) = paper {
+        let _ = backend.draw_rect((0, 0), (width as i32, height as i32), &Brush(paper, 0.0), true);
+    }
     let _ = context.scale(density / FINE, density / FINE);
     context.set_line_join("round");
     context.set_line_cap("round");

@@ -5,6 +5,15 @@ use leptos::prelude::*;
 use crate::session::Session;
 use crate::widgets::live;
 
+/// Bytes of MathML past which typesetting would stall the page.
+const BUDGET: usize = 150_000;
+
+fn within_budget(used: &mut usize, mathml: String) -> Option<String> {
+    let before = std::mem::replace(used, *used + mathml.len());
+    (before <= BUDGET)
+        .then(|| if *used <= BUDGET { mathml } else { "The rest is too long to typeset.".to_owned() })
+}
+
 pub fn equations(session: Session) -> AnyView {
     let pieces = Memo::new(move |_| {
         let written = session.written.get();
@@ -12,6 +21,7 @@ pub fn equations(session: Session) -> AnyView {
             .iter()
             .flat_map(|written| &written.model.equations)
             .map(|equation| equation.pieces.concat())
+            .scan(0, within_budget)
             .collect::<Vec<_>>()
     });
     // The MathML is made from names and numbers alone, never from a user's free text.

@@ -2,5 +2,7 @@
 
 pub mod editor;
 pub mod equations;
+pub mod export;
 pub mod picker;
+pub mod share;
 pub mod sliders;

@@ -2,11 +2,12 @@
 
 use leptos::prelude::*;
 use trophic_core::examples;
-use trophic_document::Document;
+use trophic_document::{Document, Drafts};
 
 use crate::session::Session;
 
 const NEW: &str = "+new";
+const DRAFT: &str = "draft:";
 const OWN: &str = "+own";
 const TEMPLATE: &str = "# Type equations as they look in a paper.
 dN/dt = r N (1 - N/K) - a N P   \"prey\"
@@ -18,16 +19,31 @@ N(0) = 5, P(0) = 1
 @time 50
 ";
 
-pub fn picker(session: Session, editing: RwSignal<bool>) -> AnyView {
+pub fn picker(session: Session, drafts: RwSignal<Drafts>, editing: RwSignal<bool>) -> AnyView {
     let chosen = Memo::new(move |_| {
         session
             .read(|document| document.example.clone().filter(|_| !document.is_edited()))
             .unwrap_or(OWN.to_owned())
     });
+    let open_draft = Memo::new(move |_| session.read(|document| document.draft));
+    let others = Memo::new(move |_| {
+        drafts.read().all().filter(|draft| draft.draft != open_draft.get()).collect::<Vec<_>>()
+    });
+    let typed = move || {
+        let option = |(index, draft): (usize, Document)| view! { <option value=format!("{DRAFT}{index}")>{draft.title()}</option> };
+        let options: Vec<_> = others.get().into_iter().enumerate().map(option).collect();
+        (!options.is_empty()).then(|| view! { <optgroup label="Typed by you">{options}</optgroup> })
+    };
     let choose = move |event| {
         let id = event_target_value(&event);
-        let next = if id == NEW { Ok(Document::of_text(TEMPLATE)) } else { Document::of_example(&id) };
-        if let Ok(next) = next {
+        let next = match id.strip_prefix(DRAFT) {
+            Some(index) => {
+                index.parse().ok().and_then(|index: usize| others.get_untracked().into_iter().nth(index))
+            }
+            None if id == NEW => Some(Document::of_text(TEMPLATE)),
+            None => Document::of_example(&id).ok(),
+        };
+        if let Some(next) = next {
             session.open(Document { view: session.snapshot().view, ..next });
             editing.update(|editing| *editing |= id == NEW);
         }
@@ -45,8 +61,9 @@ pub fn picker(session: Session, editing: RwSignal<bool>) -> AnyView {
     };
     view! {
         <select class="picker" aria-label="Model" on:change=choose>
-            <option value=OWN hidden=move || chosen.get() != OWN prop:selected=move || chosen.get() == OWN>{own_title}</option>
+            <option value=OWN hidden=move || chosen.get() != OWN prop:selected=move || (open_draft.track(), chosen.get() == OWN).1>{own_title}</option>
             <option value=NEW>"New model…"</option>
+            {typed}
             <optgroup label="From papers">{group(true)}</optgroup>
             <optgroup label="Classics">{group(false)}</optgroup>
         </select>

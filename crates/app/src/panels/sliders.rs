@@ -1,9 +1,10 @@
 //! The scenario, and a slider for each parameter and starting value.
 
 use leptos::prelude::*;
-use trophic_document::{Document, Values};
+use trophic_document::{Document, SLIDERS, Values};
 use trophic_figure::{Ink, round_step};
 use trophic_views::range_around;
+use trophic_views::sheet::Choices;
 use trophic_views::words::editable;
 
 use crate::session::Session;
@@ -23,6 +24,11 @@ struct Dial {
 }
 
 impl Dial {
+    /// Its name in a link.
+    fn key(&self) -> String {
+        if self.variable.is_some() { format!("{}(0)", self.name) } else { self.name.clone() }
+    }
+
     fn overrides<'a>(&self, document: &'a mut Document) -> &'a mut Values {
         if self.variable.is_some() { &mut document.initial } else { &mut document.params }
     }
@@ -109,6 +115,42 @@ pub fn sliders(session: Session, starts: bool) -> AnyView {
     })
 }
 
+/// The key and the label of every slider.
+pub fn all(session: Session) -> Choices {
+    let listed = [false, true].into_iter().flat_map(|starts| dials(session, starts));
+    listed
+        .map(|dial| (dial.key(), format!("{} {}", dial.symbol, dial.meaning)))
+        .chain([("t".to_owned(), "time span".to_owned())])
+        .collect()
+}
+
+/// Those that an embed or a presentation shows: by default, the first few.
+pub fn chosen(session: Session) -> Choices {
+    let all = all(session);
+    match session.options.read().text(SLIDERS) {
+        Some(keys) => {
+            let wanted: Vec<String> =
+                keys.split(',').map(|key| trophic_core::canonical_name(key.trim())).collect();
+            all.into_iter().filter(|(key, _)| wanted.contains(key)).collect()
+        }
+        None => all.into_iter().take(3).collect(),
+    }
+}
+
+pub fn named(session: Session, keys: Signal<Vec<String>>) -> AnyView {
+    let state = Memo::new(move |_| (keys.get(), [dials(session, false), dials(session, true)].concat()));
+    live(move || {
+        let (keys, dials) = state.get();
+        let build = |key: &String| {
+            dials
+                .iter()
+                .find(|dial| dial.key() == *key)
+                .map_or_else(|| time_span(session), |dial| slider(session, dial.clone()))
+        };
+        untrack(|| keys.iter().map(build).collect::<Vec<_>>().into_any())
+    })
+}
+
 pub fn scenario(session: Session) -> AnyView {
     let scenarios = Memo::new(move |_| {
         session.written.get().map(|written| written.model.scenarios.clone()).unwrap_or_default()
@@ -140,7 +182,7 @@ pub fn scenario(session: Session) -> AnyView {
     when(
         move || !scenarios.read().is_empty(),
         move || {
-            view! { <div class="scenario">{select("Scenario", choices, chosen, choose)}<p>{note}</p></div> }
+            view! { <div class="scenario">{select("Scenario".to_owned(), choices, chosen, choose)}<p>{note}</p></div> }
                 .into_any()
         },
     )

@@ -1,21 +1,26 @@
 //! The Explore view.
 
 use leptos::prelude::*;
-use trophic_views::explore::{Fate, fate, time};
+use trophic_document::Mode;
+use trophic_views::explore::{Fate, equilibria, fate, phase, time};
+use trophic_views::sheet::{Block, SENTENCE};
 
-use super::equilibria;
+use super::shows;
 use super::trajectories::Live;
-use crate::pool::Priority;
+use crate::exhibit::{Exhibit, at_once};
+use crate::pool::Crew;
 use crate::session::Session;
-use crate::widgets::{headline, notes};
+use crate::sheet::blocks::{Setting, blocks, headline};
+use crate::widgets::when;
 use crate::work::Work;
 
 pub fn view(session: Session) -> AnyView {
     let live = Live::new(session);
-    let long_run = Work::single(session, Priority::Background, |subject| Some(Fate(subject.request.clone())));
-    let sentence = Signal::derive(move || {
+    let long_run = Work::new(session, Crew::Explore, move |subject| {
+        shows(session, SENTENCE).then(|| Fate(subject.request.clone()))
+    });
+    let sentence = move || {
         let Some(done) = long_run.latest() else { return long_run.status.error.get().unwrap_or_default() };
-        let say = |found| fate::in_words(&done.subject, &done.output, found);
         let with_others = live.with_equilibria(|subject, found| {
             fate::in_words(
                 &done.subject,
@@ -23,15 +28,29 @@ pub fn view(session: Session) -> AnyView {
                 found.ok().filter(|_| subject.request.params == done.subject.request.params),
             )
         });
-        with_others.unwrap_or_else(|| say(None))
+        with_others.unwrap_or_else(|| fate::in_words(&done.subject, &done.output, None))
+    };
+    let below = Memo::new(move |_| {
+        let early_end =
+            live.paths.latest().and_then(|done| time::early_end(&done.subject, &done.output.runs[0]));
+        let listing = live
+            .with_equilibria(|subject, found| equilibria::listing(subject, found, &session.options.read()));
+        // The note's holder is always there, so that the listing keeps its place and its open rows.
+        std::iter::once(early_end.map_or(Block::Html(Default::default()), |text| Block::note(&text)))
+            .chain(listing)
+            .collect()
     });
-    let early_end =
-        move || live.paths.latest().and_then(|done| time::early_end(&done.subject, &done.output.runs[0]));
+    let table = at_once(move || live.with_equilibria(|_, found| found.ok().map(equilibria::table)).flatten());
+    Exhibit::table("equilibria", "Equilibria", table).list(session);
     view! {
-        {headline(long_run.status, sentence)}
-        <div class="figures">{live.time_series()}{live.phase_portrait()}</div>
-        {notes(move || early_end().into_iter().collect())}
-        {equilibria::table(live)}
+        {headline(session, Signal::derive(move || (sentence(), long_run.status.busy.get())))}
+        <div class="figures">
+            {when(move || shows(session, time::ID), move || live.time_series())}
+            {when(move || shows(session, phase::ID), move || live.phase_portrait())}
+        </div>
+        <div class="sheet-view" aria-busy=move || live.is_searching().to_string()>
+            {when(move || session.mode.get() == Mode::Full, move || blocks(Setting::new(session, None), below.into()))}
+        </div>
     }
     .into_any()
 }

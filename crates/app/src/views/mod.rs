@@ -1,45 +1,89 @@
-//! The views, one to a tab.
+//! The views, one to a tab. Explore is built here; a worker composes each of the others.
 
-mod bifurcations;
-mod equilibria;
 mod explore;
-mod trajectories;
+pub mod trajectories;
 
 use leptos::prelude::*;
+use trophic_document::{FIGURES, Mode};
+use trophic_views::sheet::SENTENCE;
 
 use crate::session::Session;
+use crate::sheet;
 use crate::widgets::live;
 
-pub struct View {
-    pub id: &'static str,
-    pub title: &'static str,
-    build: fn(Session) -> AnyView,
+struct View {
+    id: &'static str,
+    title: &'static str,
+    /// The id and title of each figure that an embed can choose, and how many of them it shows unless told.
+    figures: &'static [(&'static str, &'static str)],
+    usual: usize,
 }
 
-pub const VIEWS: &[View] = &[
-    View { id: "explore", title: "Explore", build: explore::view },
-    View { id: "bifurcations", title: "Bifurcations", build: bifurcations::view },
+const TIME: (&str, &str) = ("time", "Time series");
+const VIEWS: &[View] = &[
+    View { id: "explore", title: "Explore", figures: &[TIME, ("phase", "Phase portrait")], usual: 2 },
+    View {
+        id: "bifurcations",
+        title: "Bifurcations",
+        figures: &[("diagram", "Bifurcation diagram"), TIME],
+        usual: 1,
+    },
 ];
 
-fn chosen(session: Session) -> Memo<usize> {
-    Memo::new(move |_| {
-        session.read(|document| VIEWS.iter().position(|view| view.id == document.view)).unwrap_or(0)
-    })
+fn chosen(session: Session) -> &'static View {
+    session.read(|document| VIEWS.iter().find(|view| view.id == document.view)).unwrap_or(&VIEWS[0])
+}
+
+/// Refuses a view that does not exist, rather than show another.
+pub fn check(id: &str) -> trophic_core::Result<()> {
+    let ids: Vec<&str> = VIEWS.iter().map(|view| view.id).collect();
+    if id.is_empty() || ids.contains(&id) {
+        Ok(())
+    } else {
+        Err(trophic_core::Error::unknown("view", id, &ids))
+    }
+}
+
+pub fn all_figures(session: Session) -> Vec<(&'static str, &'static str)> {
+    [&[(SENTENCE, "Sentence")], chosen(session).figures].concat()
+}
+
+/// What an embed or a presentation shows. A choice that names no figure of this view was made for another.
+pub fn chosen_figures(session: Session) -> Vec<&'static str> {
+    let (all, options) = (all_figures(session).into_iter().map(|(id, _)| id), session.options.get());
+    let is_listed = |id: &&str| {
+        options.text(FIGURES).is_some_and(|list| list.split(',').any(|listed| listed.trim() == *id))
+    };
+    match chosen(session).figures.iter().any(|(id, _)| is_listed(id)) {
+        true => all.filter(is_listed).collect(),
+        false => all.take(1 + chosen(session).usual).collect(),
+    }
+}
+
+pub fn shows(session: Session, figure: &str) -> bool {
+    session.mode.get() == Mode::Full || chosen_figures(session).contains(&figure)
 }
 
 pub fn tabs(session: Session) -> AnyView {
-    let chosen = chosen(session);
-    let tab = |(index, view): (usize, &'static View)| {
-        let open = move |_| session.change("", |document| document.view = view.id.to_owned());
-        view! { <button type="button" aria-current=move || (chosen.get() == index).then_some("page") on:click=open>{view.title}</button> }
+    let tab = |view: &'static View| {
+        let open = move |_| {
+            session.change("", |document| {
+                document.view = view.id.to_owned();
+                document.options.0.remove(FIGURES);
+            });
+        };
+        view! { <button type="button" aria-current=move || (chosen(session).id == view.id).then_some("page") on:click=open>{view.title}</button> }
     };
-    view! { <nav class="tabs" aria-label="Views">{VIEWS.iter().enumerate().map(tab).collect::<Vec<_>>()}</nav> }.into_any()
+    view! { <nav class="tabs" aria-label="Views">{VIEWS.iter().map(tab).collect::<Vec<_>>()}</nav> }
+        .into_any()
 }
 
 pub fn current(session: Session) -> AnyView {
-    let chosen = chosen(session);
+    let id = Memo::new(move |_| chosen(session).id);
     live(move || {
-        let View { id, build, .. } = VIEWS[chosen.get()];
-        view! { <div class="view" data-view=id>{untrack(|| build(session))}</div> }.into_any()
+        let id = id.get();
+        let content =
+            untrack(|| if id == VIEWS[0].id { explore::view(session) } else { sheet::view(session, id) });
+        view! { <div class="view" data-view=id>{content}</div> }.into_any()
     })
 }

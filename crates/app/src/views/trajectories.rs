@@ -7,10 +7,15 @@ use trophic_views::explore::{FindEquilibria, LOG, MOST_STARTS, Trajectories, pha
 
 use crate::browser::now;
 use crate::chart::{Chart, Drag, Spot};
-use crate::pool::Priority;
+use crate::exhibit::at_once;
+use crate::pool::Crew;
 use crate::session::Session;
-use crate::widgets::{button, option_select, option_toggle, toggle, when};
-use crate::work::{Status, Work};
+use crate::sheet::blocks::{Setting, blocks};
+use crate::widgets::toggle;
+use crate::work::Work;
+use std::sync::Arc;
+use trophic_figure::Figure;
+use trophic_views::sheet::{Block, Control};
 
 /// Milliseconds that Play takes over the time span.
 const PLAY_TIME: f64 = 10_000.0;
@@ -33,7 +38,7 @@ impl Live {
                 .get()
                 .map(|subject| session.read(|document| Trajectories::new(&subject, document)))
         });
-        let paths = Work::single(session, Priority::Frame, move |_| {
+        let paths = Work::new(session, Crew::Frame, move |_| {
             let (mut job, (epoch, last)) = (wanted.get()?, window.get_value());
             job.last_window = if epoch == session.epoch.get_untracked() { last } else { Vec::new() };
             Some(job)
@@ -43,7 +48,7 @@ impl Live {
                 window.set_value((session.epoch.get_untracked(), done.output.window.clone()));
             }
         });
-        let search = Work::single(session, Priority::Background, |subject| {
+        let search = Work::new(session, Crew::Explore, |subject| {
             (subject.dimension() > 2).then(|| FindEquilibria::new(subject))
         });
         on_cleanup(move || _ = session.moment.try_set(None));
@@ -65,8 +70,34 @@ impl Live {
         }
     }
 
-    pub fn search_status(self) -> Status {
-        self.search.status
+    pub fn is_searching(self) -> bool {
+        self.search.status.busy.get()
+    }
+
+    /// What the two figures have in common.
+    fn chart(self, id: &str, title: Signal<String>, figure: Signal<Option<Arc<Figure>>>) -> Chart {
+        let paths = self.paths;
+        Chart {
+            id: StoredValue::new(id.to_owned()),
+            title,
+            figure,
+            table: at_once(move || paths.latest().map(|done| time::table(&done.output))),
+            progress: Signal::derive(move || paths.status.busy.get().then_some(0.0)),
+            excuse: paths.status.error.into(),
+            overlay: None,
+            readout: None,
+            on_hover: None,
+            on_tap: None,
+            drag: None,
+            hint: Signal::stored(String::new()),
+        }
+    }
+
+    fn tools(self, controls: impl Fn() -> Vec<Control> + Send + Sync + 'static) -> AnyView {
+        blocks(
+            Setting::new(self.session, None),
+            Signal::derive(move || controls().into_iter().map(Block::Control).collect()),
+        )
     }
 
     fn point_at(self, t: Option<f64>) {
@@ -101,6 +132,9 @@ impl Live {
 
     pub fn time_series(self) -> AnyView {
         let Self { session, paths, playing, .. } = self;
+        let figure = Signal::derive(move || {
+            paths.latest().map(|done| Arc::new(time::figure(&done.subject, &done.output)))
+        });
         let chart = Chart {
             overlay: Some(Callback::new(move |_| {
                 paths
@@ -123,22 +157,16 @@ impl Live {
                     self.add_start([if log { 10f64.powf(height) } else { height }, 0.0]);
                 }
             })),
-            ..Chart::new(time::ID, "Time series", paths.status, move || {
-                paths.latest().map(|done| time::figure(&done.subject, &done.output))
-            })
+            ..self.chart(time::ID, Signal::stored("Time series".to_owned()), figure)
         };
         let play = Callback::new(move |on: bool| {
             playing.set(on);
             if on { self.play_from(now()) } else { session.moment.set(None) }
         });
-        chart.view(
-            session,
-            (
-                toggle("Play", playing.into(), play),
-                option_toggle(session, "Log", LOG, &[time::ID, phase::ID]),
-            )
-                .into_any(),
-        )
+        let log = self.tools(move || {
+            vec![Control::toggle("Log", LOG, &session.options.read()).unzooming(&[time::ID, phase::ID])]
+        });
+        chart.view(session, (toggle("Play".to_owned(), playing.into(), play), log).into_any())
     }
 
     pub fn phase_portrait(self) -> AnyView {
@@ -157,6 +185,9 @@ impl Live {
                 |found: Option<&Equilibria>| phase::figure(&done.subject, &options, &done.output, found);
             Some(self.with_equilibria(|_, found| draw(found.ok())).unwrap_or_else(|| draw(None)))
         };
+        let title = Signal::derive(move || {
+            (if axes.get() == 1 { "Phase line" } else { "Phase portrait" }).to_owned()
+        });
         let turn = move |(_, [right, down]): (Spot, [f64; 2])| {
             session.change("camera", |document| {
                 let camera = phase::camera(&document.options).turned(0.5 * right, 0.5 * down);
@@ -165,9 +196,8 @@ impl Live {
             });
         };
         let chart = Chart {
-            title: Signal::derive(move || if axes.get() == 1 { "Phase line" } else { "Phase portrait" }),
             hint: Signal::derive(move || {
-                if axes.get() == 3 { "Drag to turn." } else { "Click to start a trajectory." }
+                (if axes.get() == 3 { "Drag to turn." } else { "Click to start a trajectory." }).to_owned()
             }),
             overlay: Some(Callback::new(move |_| {
                 let moment = session.moment.get().and_then(|t| {
@@ -188,37 +218,15 @@ impl Live {
             })),
             on_tap: Some(Callback::new(move |spot: Spot| self.add_start(spot.data()))),
             drag: Some(Drag { grabs: Callback::new(move |_| axes.get() == 3), moves: Callback::new(turn) }),
-            ..Chart::new(phase::ID, "", paths.status, figure)
+            ..self.chart(phase::ID, title, Signal::derive(move || figure().map(Arc::new)))
         };
-        let axis_select = move |k: usize| {
-            option_select(
-                session,
-                ["Across", "Up or back", "Third axis"][k],
-                phase::AXES[k],
-                &[phase::ID],
-                move |subject, options| {
-                    let mut choices: Vec<_> = subject
-                        .model
-                        .variables
-                        .iter()
-                        .map(|it| (it.name.clone(), it.symbol.clone()))
-                        .collect();
-                    choices.extend((k == 2).then(|| (phase::FLAT.to_owned(), "2D".to_owned())));
-                    let chosen = phase::shown(subject, options)
-                        .get(k)
-                        .map_or(phase::FLAT.to_owned(), |&i| choices[i].0.clone());
-                    (choices, chosen)
-                },
-            )
+        let tools = move || {
+            session
+                .subject
+                .get()
+                .map(|subject| session.read(|document| phase::tools(&subject, document)))
+                .unwrap_or_default()
         };
-        let clear = move || button("Clear", move || session.change("", |document| document.starts.clear()));
-        let tools = (
-            when(move || session.read(|document| !document.starts.is_empty()), clear),
-            when(
-                move || self.dimension() > 2,
-                move || (0..3).map(axis_select).collect::<Vec<_>>().into_any(),
-            ),
-        );
-        chart.view(session, tools.into_any())
+        chart.view(session, self.tools(tools))
     }
 }

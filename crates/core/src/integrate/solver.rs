@@ -124,6 +124,15 @@ impl Solver {
         self.event.is_some()
     }
 
+    pub fn ended_at_landmark(&self) -> bool {
+        self.landmarks.is_some() && self.t >= self.next_landmark
+    }
+
+    /// Whether an explicit method would need a hundred times as many steps.
+    pub fn is_very_stiff(&self) -> bool {
+        self.stiffness.paid
+    }
+
     /// The state at a time within the last step.
     pub fn state_at(&mut self, t: f64, out: &mut [f64]) {
         self.coordinates_at(t, out);

@@ -10,7 +10,7 @@ pub struct Stiffness {
     count: usize,
     /// How many of the former it takes to try Radau. It doubles whenever a trial does not pay.
     patience: usize,
-    paid: bool,
+    pub paid: bool,
 }
 
 impl Stiffness {

@@ -13,6 +13,11 @@ pub enum Relation {
 }
 
 impl Relation {
+    /// As it is printed, and as it is typed.
+    pub fn signs(self) -> [&'static str; 2] {
+        [["<", "<"], ["≤", "<="], [">", ">"], ["≥", ">="], ["=", "=="], ["≠", "!="]][self as usize]
+    }
+
     /// Whether the relation holds between two numbers whose difference is given.
     pub fn holds(self, difference: f64) -> bool {
         match self {
@@ -112,6 +117,12 @@ pub struct Definition {
     pub body: Expr,
     pub description: Option<String>,
     pub range: Option<[f64; 2]>,
+}
+
+impl Definition {
+    pub fn arguments(&self) -> &[String] {
+        if let Role::Function(arguments) = &self.role { arguments } else { &[] }
+    }
 }
 
 #[derive(Clone, Debug)]

@@ -4,8 +4,8 @@ use serde::{Deserialize, Serialize};
 
 use super::{Request, System};
 use crate::error::{Error, Result};
-use crate::language::syntax::Role;
-use crate::language::{mathml, names};
+use crate::language::markup::{Markup::MathMl, math_element};
+use crate::language::names;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "camelCase")]
@@ -96,17 +96,13 @@ pub fn describe(request: &Request) -> Result<Description> {
         });
     let parameters: Vec<Parameter> = parameters.collect();
 
-    let definitions = || model.syntax.definitions.iter();
-    let rates = definitions().filter(|definition| definition.role == Role::Rate);
-    let is_parameter = |name: &str| parameters.iter().any(|parameter| parameter.name == name);
-    let helpers =
-        definitions().filter(|d| !matches!(d.role, Role::Rate | Role::Start) && !is_parameter(&d.name));
-    let equations = rates.chain(helpers).map(|definition| {
-        let pieces = mathml::definition(definition);
+    let equations = model.formulas().map(|definition| {
+        let pieces =
+            [vec![MathMl.head(definition) + &MathMl.sign("=")], MathMl.terms(&definition.body)].concat();
         Equation {
             name: definition.name.clone(),
-            mathml: mathml::element(&pieces.concat()),
-            pieces: pieces.iter().map(|piece| mathml::element(piece)).collect(),
+            mathml: math_element(&pieces.concat()),
+            pieces: pieces.iter().map(|piece| math_element(piece)).collect(),
         }
     });
     let equations = equations.collect();

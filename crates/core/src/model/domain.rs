@@ -39,6 +39,7 @@ pub fn classify(system: &mut System, stated: &[Option<bool>], varied: &[Varied])
             break;
         }
     }
+    system.can_run_out = (0..n).map(|i| populations[i] && at_zero[i].low < 0.0).collect();
     let domain = |i: usize| match system.graph.per_capita(system.rates[i], i) {
         _ if !populations[i] => Domain::Signed,
         Some(per_capita) if at_zero[i] == Interval::ZERO => Domain::Closed(per_capita),
@@ -71,7 +72,7 @@ fn rate_at_zero(system: &System, i: usize, populations: &[bool], varied: &[Varie
     let (typical, mut random) = (system.starting_sizes(), Random::new(1));
     let mut probe = Machine::<Wide>::new(&tape, &system.parameters);
     let mut seen = Interval::ZERO;
-    for sample in 0..200 {
+    for sample in 0..(40_000 / (tape.instructions.len() + 1)).clamp(6, 200) {
         let decades = [1.0, 4.0, 12.0][sample % 3];
         for (j, value) in probe.state().iter_mut().enumerate() {
             let sign = if populations[j] { 1.0 } else { random.sign() };

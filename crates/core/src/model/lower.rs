@@ -180,8 +180,7 @@ impl<'a> Lowering<'a> {
     fn check_names(&self, definitions: &'a [Definition]) -> Result<Vec<Error>> {
         let (mut unknown, mut warnings) = (Vec::new(), Vec::new());
         for definition in definitions {
-            let arguments =
-                if let Role::Function(arguments) = &definition.role { &arguments[..] } else { &[] };
+            let arguments = definition.arguments();
             if let Some(twice) = arguments.iter().enumerate().find(|(i, name)| arguments[..*i].contains(name))
             {
                 return Err(Error::syntax(

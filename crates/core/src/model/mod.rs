@@ -13,7 +13,7 @@ pub use system::{Request, Source, System, Varied};
 
 use crate::error::{Error, Result};
 use crate::graph::{Graph, Id};
-use crate::language::syntax::{Definition, Syntax};
+use crate::language::syntax::{Definition, Role, Syntax};
 
 /// What the text says about one variable.
 #[derive(Clone, Debug)]
@@ -66,6 +66,21 @@ impl Model {
                 error
             }
         })
+    }
+
+    /// The equations in order, then the derived quantities and functions.
+    pub fn formulas(&self) -> impl Iterator<Item = &Definition> {
+        let all = || self.syntax.definitions.iter();
+        let is_parameter = |it: &Definition| {
+            self.parameters
+                .binary_search_by_key(&(it.place.line, it.place.column), |(p, _)| {
+                    (p.place.line, p.place.column)
+                })
+                .is_ok()
+        };
+        let helpers =
+            all().filter(move |it| !matches!(it.role, Role::Rate | Role::Start) && !is_parameter(it));
+        all().filter(|it| it.role == Role::Rate).chain(helpers)
     }
 
     pub fn time_span(&self) -> f64 {

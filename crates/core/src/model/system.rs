@@ -95,6 +95,8 @@ pub struct System {
     pub graph: Graph,
     pub rates: Vec<Id>,
     pub domains: Vec<Domain>,
+    /// Which populations are so only because the model says it, and are held at zero against their rate.
+    pub can_run_out: Vec<bool>,
     pub search_bounds: Vec<Option<[f64; 2]>>,
     pub parameters: Vec<f64>,
     /// Each variable's start, as a formula in the parameters and as its value.
@@ -140,6 +142,7 @@ impl System {
             graph,
             rates,
             domains: Vec::new(),
+            can_run_out: Vec::new(),
             search_bounds: model.variables.iter().map(|variable| variable.search_bounds).collect(),
             parameters,
             starts,

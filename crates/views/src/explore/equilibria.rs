@@ -1,10 +1,12 @@
 //! The equilibria, as rows that open to their linearisation.
 
 use trophic_core::{Class, Continuum, Equilibria, Equilibrium, Stability};
+use trophic_document::Options;
 use trophic_figure::{Ink, Marker, Shape, number};
 
+use crate::sheet::{Block, Control};
 use crate::words::{list, plural, polynomial, spectrum, tuple};
-use crate::{Subject, Table};
+use crate::{Html, Subject, Table};
 
 /// The marker for a stability, and its name.
 pub fn marker(stability: Stability) -> (Marker, &'static str) {
@@ -14,20 +16,6 @@ pub fn marker(stability: Stability) -> (Marker, &'static str) {
         Stability::Saddle => (Marker::hollow(Shape::Diamond, Ink::Text, 5.2), "saddle"),
         Stability::NonHyperbolic => (Marker::hollow(Shape::Half, Ink::Text, 5.5), "non-hyperbolic"),
     }
-}
-
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct Row {
-    /// Stays the same as values change, so that an open row stays open.
-    pub key: String,
-    /// The name of its marker.
-    pub stability: &'static str,
-    pub name: String,
-    pub state: String,
-    pub verdict: String,
-    pub jacobian: Vec<Vec<String>>,
-    /// Further lines, each a heading and a text.
-    pub details: Vec<(&'static str, String)>,
 }
 
 pub fn kind(each: &Equilibrium) -> String {
@@ -47,7 +35,7 @@ pub fn kind(each: &Equilibrium) -> String {
     }
 }
 
-fn row(subject: &Subject, each: &Equilibrium, key: String) -> Row {
+fn row(subject: &Subject, each: &Equilibrium, key: String) -> Block {
     let symbol = |name: &String| subject.index_of(name).map_or("", |i| subject.symbol(i)).to_owned();
     let invaders: Vec<String> =
         each.invasion.iter().filter(|it| it.rate > 0.0).map(|it| symbol(&it.variable)).collect();
@@ -67,40 +55,26 @@ fn row(subject: &Subject, each: &Equilibrium, key: String) -> Row {
             (if undecided { "The linearisation does not decide stability here." } else { "" }).to_owned(),
         ),
     ];
-    Row {
-        key,
-        stability: marker(each.stability).1,
-        name: subject.face_name(&each.present),
-        state: tuple(&each.state, 3),
-        verdict: kind(each) + &invasion,
-        jacobian: each
-            .jacobian
-            .iter()
-            .map(|row| row.iter().map(|&entry| number(entry, 5)).collect())
-            .collect(),
-        details: details.into_iter().filter(|(_, text)| !text.is_empty()).collect(),
-    }
+    let working = [Html::matrix("Jacobian", &each.jacobian), Html::facts(&details)].into_iter().collect();
+    let cells = [subject.face_name(&each.present), tuple(&each.state, 3), kind(each) + &invasion];
+    Block::row(key, marker(each.stability).1, cells, vec![Block::Html(working)])
 }
 
-fn continuum_row(subject: &Subject, set: &Continuum, key: String) -> Row {
+fn continuum_row(subject: &Subject, set: &Continuum, key: String) -> Block {
     let shape =
         if set.dimension == 1 { "a line".to_owned() } else { format!("a {}-dimensional set", set.dimension) };
-    Row {
-        key,
-        stability: marker(Stability::NonHyperbolic).1,
-        name: subject.face_name(&set.present),
-        state: format!("through {}", tuple(&set.state, 3)),
-        verdict: format!("{shape} of equilibria"),
-        jacobian: Vec::new(),
-        details: vec![(
-            "Meaning",
-            "Every point of it is at rest, so where a trajectory ends depends on its start.".to_owned(),
-        )],
-    }
+    let cells = [
+        subject.face_name(&set.present),
+        format!("through {}", tuple(&set.state, 3)),
+        format!("{shape} of equilibria"),
+    ];
+    let meaning =
+        Block::note("Every point of it is at rest, so where a trajectory ends depends on its start.");
+    Block::row(key, marker(Stability::NonHyperbolic).1, cells, vec![meaning])
 }
 
 /// The first `most` rows: those with most species first, and in a long list the stable ones before all.
-pub fn rows(subject: &Subject, found: &Equilibria, most: usize) -> Vec<Row> {
+fn rows(subject: &Subject, found: &Equilibria, most: usize) -> Vec<Block> {
     let mut order: Vec<usize> = (0..found.equilibria.len()).collect();
     order.sort_by_key(|&k| {
         let each = &found.equilibria[k];
@@ -117,6 +91,31 @@ pub fn rows(subject: &Subject, found: &Equilibria, most: usize) -> Vec<Row> {
     let sets =
         found.continua.iter().enumerate().map(|(k, set)| continuum_row(subject, set, format!("set {k}")));
     sets.chain(isolated).take(most).collect()
+}
+
+pub fn listing(subject: &Subject, found: Result<&Equilibria, String>, options: &Options) -> Block {
+    const ALL: &str = "explore.all";
+    let mut blocks = Vec::new();
+    match found {
+        Ok(found) => {
+            let (most, count) =
+                (if options.is_on(ALL) { 256 } else { 16 }, found.equilibria.len() + found.continua.len());
+            blocks.extend(rows(subject, found, most));
+            if count > 16 {
+                blocks.push(Block::note(&format!("There are {count}. Export has them all.")));
+                blocks.push(Control::toggle("Show more", ALL, options).into());
+            }
+            blocks.extend(found.notes.iter().map(|note| Block::note(note)));
+            let proved = if count == 0 {
+                "It is proved that there are none."
+            } else {
+                "It is proved that there are no others."
+            };
+            blocks.extend(found.complete.then(|| Block::note(proved)));
+        }
+        Err(reason) => blocks.push(Block::note(&reason)),
+    }
+    Block::listing("Equilibria", blocks)
 }
 
 pub fn table(found: &Equilibria) -> Table {

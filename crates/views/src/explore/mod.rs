@@ -14,7 +14,7 @@ use trophic_document::{Document, Zoom};
 use trophic_figure::{Axis, Scale, extent};
 
 use crate::Subject;
-use crate::jobs::Job;
+use crate::jobs::{Job, Run};
 
 pub const LOG: &str = "explore.log";
 /// The most trajectories that can be added by hand.
@@ -89,7 +89,10 @@ pub fn drawable(run: &Simulation) -> usize {
 
 impl Job for Trajectories {
     type Output = Explored;
+    const NAME: &str = "Trajectories";
+}
 
+impl Run for Trajectories {
     fn run(&self) -> Result<Explored> {
         let mut options = SimulateOptions::until(self.t_end);
         options.logarithms = self.log;
@@ -126,7 +129,10 @@ impl FindEquilibria {
 
 impl Job for FindEquilibria {
     type Output = Equilibria;
+    const NAME: &str = "FindEquilibria";
+}
 
+impl Run for FindEquilibria {
     fn run(&self) -> Result<Equilibria> {
         core::equilibria(&self.0)
     }
@@ -137,7 +143,10 @@ pub struct Fate(pub Request);
 
 impl Job for Fate {
     type Output = LongRun;
+    const NAME: &str = "Fate";
+}
 
+impl Run for Fate {
     fn run(&self) -> Result<LongRun> {
         core::long_run(&self.0)
     }

@@ -1,7 +1,7 @@
 //! The phase portrait: a line for one variable, a plane for two, and a box or a projection for more.
 
 use trophic_core::{Equilibria, Portrait, Simulation, Stability};
-use trophic_document::Options;
+use trophic_document::{Document, Options};
 use trophic_figure::{
     Axis, Camera, Dash, Figure, Ink, Key, Layer, Marker, Point, Scale, Shape, Space, Stroke, number,
 };
@@ -9,6 +9,7 @@ use trophic_figure::{
 use super::equilibria::marker;
 use super::{Explored, state_at};
 use crate::Subject;
+use crate::sheet::{Control, Edit};
 use crate::words::{list, plural, tuple};
 
 pub const ID: &str = "phase";
@@ -34,6 +35,22 @@ pub fn shown(subject: &Subject, options: &Options) -> Vec<usize> {
             (0..count).map(|k| subject.chosen_variable(options, AXES[k], k)).collect()
         }
     }
+}
+
+/// The selects for the axes, and a button that clears added trajectories.
+pub fn tools(subject: &Subject, document: &Document) -> Vec<Control> {
+    let shown = shown(subject, &document.options);
+    let axis = |k: usize| {
+        let mut choices: Vec<_> =
+            subject.model.variables.iter().map(|it| (it.name.clone(), it.symbol.clone())).collect();
+        choices.extend((k == 2).then(|| (FLAT.to_owned(), "2D".to_owned())));
+        let chosen = shown.get(k).map_or(FLAT, |&i| &subject.model.variables[i].name);
+        Control::select(["First axis", "Second axis", "Third axis"][k], AXES[k], choices, chosen)
+            .unzooming(&[ID])
+    };
+    let clear =
+        (!document.starts.is_empty()).then(|| Control::Button("Clear".to_owned(), vec![Edit::ClearStarts]));
+    (0..3).filter(|_| subject.dimension() > 2).map(axis).chain(clear).collect()
 }
 
 /// How states map to the figure.

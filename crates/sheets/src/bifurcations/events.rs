@@ -5,9 +5,10 @@ use std::f64::consts::TAU;
 use trophic_core::{Bifurcation, BranchEnd, SpecialPoint, Sweep};
 use trophic_figure::{Ink, Marker, Shape, number};
 
-use super::Swept;
-use crate::Subject;
-use crate::words::{plural, sentence, spectrum, tuple};
+use crate::swept::{Swept, parameter_symbol as symbol};
+use trophic_views::sheet::{Block, Control, Edit, Target};
+use trophic_views::words::{plural, sentence, spectrum, tuple};
+use trophic_views::{Html, Subject};
 
 pub fn title(kind: Bifurcation) -> &'static str {
     match kind {
@@ -26,25 +27,6 @@ pub fn marker(kind: Bifurcation) -> Marker {
         _ => Shape::Triangle,
     };
     Marker::solid(shape, Ink::Text, 4.2)
-}
-
-#[derive(Clone, Debug, PartialEq)]
-pub struct Event {
-    pub title: &'static str,
-    pub value: f64,
-    /// "β₂ = 0.80677"
-    pub place: String,
-    pub meaning: String,
-    pub details: Vec<(&'static str, String)>,
-}
-
-fn symbol<'a>(subject: &'a Subject, name: &'a str) -> &'a str {
-    subject
-        .model
-        .parameters
-        .iter()
-        .find(|parameter| parameter.name == name)
-        .map_or(name, |parameter| &parameter.symbol)
 }
 
 pub fn meaning(subject: &Subject, point: &SpecialPoint) -> String {
@@ -79,8 +61,8 @@ pub fn meaning(subject: &Subject, point: &SpecialPoint) -> String {
     })
 }
 
-pub fn events(subject: &Subject, swept: &Swept, sweep: &Sweep) -> Vec<Event> {
-    let event = |point: &SpecialPoint| {
+pub fn rows(subject: &Subject, swept: &Swept, sweep: &Sweep) -> Vec<Block> {
+    let event = |(k, point): (usize, &SpecialPoint)| {
         let mut details = vec![
             ("Value", number(point.value, 10)),
             ("State", tuple(&point.state, 8)),
@@ -98,15 +80,27 @@ pub fn events(subject: &Subject, swept: &Swept, sweep: &Sweep) -> Vec<Event> {
             ("First Lyapunov coefficient", format!("{} ({kind})", number(l1, 6)))
         }));
         let place = format!("{} = {}", symbol(subject, &swept.parameter), number(point.value, 5));
-        Event {
-            title: title(point.kind),
-            value: point.value,
-            place,
-            meaning: meaning(subject, point),
-            details,
-        }
+        let go = Control::Button(
+            "Go to this value".to_owned(),
+            vec![Edit::Set(Target::Parameter(swept.parameter.clone()), point.value)],
+        );
+        let cells = [title(point.kind).to_owned(), place, meaning(subject, point)];
+        Block::row(
+            k.to_string(),
+            title(point.kind),
+            cells,
+            vec![Block::Html(Html::facts(&details)), go.into()],
+        )
     };
-    sweep.points.iter().take(100).map(event).collect()
+    let notes = cautions(subject, swept, sweep);
+    sweep
+        .points
+        .iter()
+        .take(100)
+        .enumerate()
+        .map(event)
+        .chain(notes.iter().map(|note| Block::note(note)))
+        .collect()
 }
 
 pub fn headline(subject: &Subject, swept: &Swept, sweep: &Sweep) -> String {
@@ -119,7 +113,7 @@ pub fn headline(subject: &Subject, swept: &Swept, sweep: &Sweep) -> String {
 }
 
 /// What the diagram leaves out, and which branches end early and why.
-pub fn cautions(subject: &Subject, swept: &Swept, sweep: &Sweep) -> Vec<String> {
+fn cautions(subject: &Subject, swept: &Swept, sweep: &Sweep) -> Vec<String> {
     let early = sweep.branches.iter().flat_map(|branch| {
         let ends = [0, branch.values.len() - 1].into_iter().zip(branch.ends);
         ends.filter_map(move |(k, end)| {

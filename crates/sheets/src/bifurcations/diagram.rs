@@ -1,37 +1,21 @@
 //! The bifurcation diagram.
 
-use trophic_core::{Branch, BranchEnd, Envelope, LongRun, Outcome, Parameter, Stability, Sweep};
-use trophic_document::Options;
+use trophic_core::{Branch, BranchEnd, Envelope, LongRun, Outcome, Stability, Sweep};
 use trophic_figure::{Axis, Dash, Figure, Ink, Key, Layer, Marker, Point, Scale, Shape, Stroke, number};
+use trophic_views::explore::equilibria;
+use trophic_views::words::list;
+use trophic_views::{Cell, Subject, Table};
 
+use super::LOG;
 use super::events::{marker, title};
-use super::{LOG, Swept, VARIABLE};
-use crate::explore::equilibria;
-use crate::words::list;
-use crate::{Cell, Subject, Table, labelled};
+use crate::desk::Desk;
+use crate::swept::{Swept, shown_variable};
 
 pub const ID: &str = "diagram";
 
-pub fn shown_variable(subject: &Subject, options: &Options) -> usize {
-    subject.chosen_variable(options, VARIABLE, usize::MAX)
-}
-
-pub fn parameter_axis(subject: &Subject, name: &str, range: [f64; 2]) -> Axis {
-    let parameter = subject.model.parameters.iter().find(|parameter| parameter.name == name);
-    Axis::exact(parameter.map_or(name.to_owned(), |it| labelled(&it.description, &it.symbol)), range)
-}
-
-pub fn figure(
-    subject: &Subject,
-    options: &Options,
-    swept: &Swept,
-    sweep: Option<&Sweep>,
-    runs: &[&Envelope],
-) -> Figure {
-    let (i, log) = (shown_variable(subject, options), options.is_on(LOG));
-    let mut runs: Vec<(f64, &LongRun)> =
-        runs.iter().flat_map(|part| part.values.iter().copied().zip(&part.runs)).collect();
-    runs.sort_by(|a, b| a.0.total_cmp(&b.0));
+pub fn figure(desk: &Desk, swept: &Swept, sweep: Option<&Sweep>, runs: &[&Envelope]) -> Figure {
+    let (subject, i, log) = (&desk.subject, shown_variable(desk), desk.options.is_on(LOG));
+    let runs = in_order(runs);
     let branches = sweep.map_or(&[][..], |sweep| &sweep.branches);
 
     let swings = runs.iter().filter(|(_, run)| oscillates(run)).flat_map(|(_, run)| [run.min[i], run.max[i]]);
@@ -44,7 +28,7 @@ pub fn figure(
         // Room below, so that a branch at zero is not hidden by the axis.
         y.range[0] = -1e-3 * y.range[1];
     }
-    let mut figure = Figure::new(parameter_axis(subject, &swept.parameter, swept.range), y);
+    let mut figure = Figure::new(swept.axis(subject), y);
     add_oscillations(&mut figure, &runs, i, subject.ink(i));
     for dash in [Dash::Solid, Dash::Dashed, Dash::Dotted] {
         branches.iter().for_each(|branch| add_branch(&mut figure, subject, branch, i, dash));
@@ -138,10 +122,30 @@ fn add_oscillations(figure: &mut Figure, runs: &[(f64, &LongRun)], i: usize, ink
     }
 }
 
-/// The line at the parameter's present value, with a handle on top.
-pub fn present_value(parameter: &Parameter, top: f64) -> Vec<Layer> {
-    let handle = Layer::Marker([parameter.value, top], Marker::solid(Shape::Circle, Ink::Accent, 6.0));
-    vec![Layer::Vertical(parameter.value, Stroke::new(Ink::Accent, 1.5)), handle]
+pub fn oscillation_table(subject: &Subject, swept: &Swept, runs: &[&Envelope]) -> Table {
+    let names: Vec<String> = subject
+        .model
+        .variables
+        .iter()
+        .flat_map(|it| ["min", "max"].map(|end| format!("{end} {}", it.name)))
+        .collect();
+    let mut table = Table::new(&[&swept.parameter, "outcome", "period"], &names, &[]);
+    for (value, run) in in_order(runs) {
+        let before = [
+            value.into(),
+            format!("{:?}", run.outcome).to_lowercase().as_str().into(),
+            run.period.unwrap_or(f64::NAN).into(),
+        ];
+        table.push(&before, run.min.iter().zip(&run.max).flat_map(|(&min, &max)| [min, max]), &[]);
+    }
+    table
+}
+
+fn in_order<'a>(parts: &[&'a Envelope]) -> Vec<(f64, &'a LongRun)> {
+    let mut runs: Vec<_> =
+        parts.iter().flat_map(|part| part.values.iter().copied().zip(&part.runs)).collect();
+    runs.sort_by(|a, b| a.0.total_cmp(&b.0));
+    runs
 }
 
 pub fn table(swept: &Swept, sweep: &Sweep) -> Table {

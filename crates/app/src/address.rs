@@ -1,0 +1,148 @@
+//! Keeps the address and the drafts in step with the document, so that Reload, Back and another model lose nothing.
+
+use std::time::Duration;
+
+use leptos::prelude::*;
+use trophic_core::Result;
+use trophic_document::{Document, Drafts, Link, Mode};
+use wasm_bindgen::JsValue;
+
+use crate::browser::host;
+use crate::session::Session;
+
+const FIRST_EXAMPLE: &str = "competing-prey";
+/// Safari refuses more than about three changes of address a second.
+const SPACING: Duration = Duration::from_millis(350);
+/// Holds the address as it was when the page closed, and what it should have been.
+const UNWRITTEN: &str = "trophic-unwritten-1";
+
+pub fn usual_document() -> Document {
+    Document::of_example(FIRST_EXAMPLE).unwrap_or_default()
+}
+
+fn fragment() -> String {
+    window().location().hash().unwrap_or_default().trim_start_matches('#').to_owned()
+}
+
+/// The address of this page, without its fragment.
+pub fn page_address() -> String {
+    window().location().href().unwrap_or_default().split('#').next().unwrap_or_default().to_owned()
+}
+
+/// Storage may be blocked or full. Either way the page goes on without it.
+fn stored(
+    storage: std::result::Result<Option<web_sys::Storage>, JsValue>,
+    key: &str,
+    new: Option<&str>,
+) -> Option<String> {
+    let storage = storage.ok()??;
+    let old = storage.get_item(key).ok()?;
+    new.inspect(|new| _ = storage.set_item(key, new));
+    old
+}
+
+fn read(fragment: &str) -> Result<Link> {
+    let saved = Link::read(&host().saved_fragment(), &usual_document())?;
+    let link = if fragment.is_empty() { saved } else { Link::read(fragment, &saved.document)? };
+    crate::views::check(&link.document.view).map(|()| link)
+}
+
+/// What the address asks for as the page opens.
+pub fn first_link() -> Result<Link> {
+    let unwritten = stored(window().session_storage(), UNWRITTEN, Some("")).unwrap_or_default();
+    let newer = unwritten.split_once(' ').filter(|(then, _)| *then == fragment());
+    read(&newer.map_or_else(fragment, |(_, newer)| newer.to_owned()))
+}
+
+/// Changes the drafts, on top of whatever other tabs have stored meanwhile.
+pub fn update_drafts(drafts: RwSignal<Drafts>, change: impl FnOnce(&mut Drafts)) {
+    drafts.update(|drafts| {
+        drafts.merge(&stored(window().local_storage(), Drafts::KEY, None).unwrap_or_default());
+        let before = drafts.clone();
+        change(drafts);
+        if *drafts != before {
+            stored(window().local_storage(), Drafts::KEY, Some(&drafts.to_stored()));
+        }
+    });
+}
+
+#[derive(Clone, Copy)]
+struct Keeper {
+    session: Session,
+    drafts: RwSignal<Drafts>,
+    /// The latest state, if it is still to be written.
+    unwritten: StoredValue<Option<Link>>,
+    resting: StoredValue<bool>,
+}
+
+impl Keeper {
+    fn write(self, as_new_entry: bool) {
+        let Some(link) = self.unwritten.write_value().take() else { return };
+        update_drafts(self.drafts, |drafts| drafts.keep(&link.document));
+        let (address, history) = (format!("{}#{}", page_address(), link.fragment()), window().history());
+        let change = if as_new_entry {
+            web_sys::History::push_state_with_url
+        } else {
+            web_sys::History::replace_state_with_url
+        };
+        let _ = history.and_then(|history| change(&history, &JsValue::NULL, "", Some(&address)));
+        self.resting.set_value(true);
+        let wake = move || {
+            self.resting.set_value(false);
+            self.write(false);
+        };
+        set_timeout(wake, SPACING);
+    }
+
+    /// Opens what the address now says, after Back, Forward or an edit by hand.
+    fn follow(self, problem: RwSignal<Option<String>>) {
+        if let Some(link) = self.unwritten.write_value().take() {
+            update_drafts(self.drafts, |drafts| drafts.keep(&link.document));
+        }
+        let link = read(&fragment());
+        problem.set(link.as_ref().err().map(|error| error.message.clone()));
+        if let Ok(Link { mut document, mode }) = link {
+            document.draft = self.drafts.read_untracked().id_of(&document.model);
+            self.session.mode.set(mode);
+            self.session.open(document);
+        }
+    }
+}
+
+pub fn keep(session: Session, drafts: RwSignal<Drafts>, problem: RwSignal<Option<String>>) {
+    let keeper =
+        Keeper { session, drafts, unwritten: StoredValue::new(None), resting: StoredValue::new(false) };
+    let arrived = StoredValue::new(true);
+    Effect::new(move |last_place: Option<(u32, String)>| {
+        let link = Link { document: session.read(Clone::clone), mode: session.mode.get() };
+        let place = (session.epoch.get(), link.document.view.clone());
+        document().set_title(&format!("{} · Trophic", link.document.title()));
+        // An embed leaves the history of the page around it alone.
+        if !std::mem::take(&mut *arrived.write_value()) && link.mode != Mode::Embed {
+            let moved = last_place.as_ref() != Some(&place);
+            if moved {
+                keeper.write(false);
+            }
+            keeper.unwritten.set_value(Some(link));
+            if moved || !keeper.resting.get_value() {
+                keeper.write(moved);
+            }
+        }
+        place
+    });
+    window_event_listener(leptos::ev::hashchange, move |_| {
+        arrived.set_value(true);
+        keeper.follow(problem);
+        arrived.update_value(|arrived| *arrived = problem.read_untracked().is_none());
+    });
+    window_event_listener(leptos::ev::pagehide, move |_| {
+        if let Some(link) = keeper.unwritten.get_value() {
+            update_drafts(drafts, |drafts| drafts.keep(&link.document));
+            stored(
+                window().session_storage(),
+                UNWRITTEN,
+                Some(&format!("{} {}", fragment(), link.fragment())),
+            );
+        }
+    });
+}

@@ -1,0 +1,51 @@
+//! Whatever is on show and can be exported. A view only has to list its figures and tables here.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use leptos::prelude::*;
+use trophic_figure::{Scene, Theme};
+use trophic_views::Table;
+
+use crate::session::Session;
+
+/// From a size and a theme to the scene and its description.
+pub type Picture = Callback<([f64; 2], Theme), Option<(Scene, String)>>;
+
+/// Fetches a table, perhaps from a worker, and hands it over.
+pub type TableSource = Callback<Arc<dyn Fn(Table) + Send + Sync>>;
+
+/// A source for a table that the page can make itself.
+pub fn at_once(table: impl Fn() -> Option<Table> + Send + Sync + 'static) -> TableSource {
+    Callback::new(move |then: Arc<dyn Fn(Table) + Send + Sync>| then(untrack(&table).unwrap_or_default()))
+}
+
+#[derive(Clone, Copy)]
+pub struct Exhibit {
+    pub id: StoredValue<String>,
+    pub title: Signal<String>,
+    pub scene: Option<Picture>,
+    pub table: TableSource,
+}
+
+impl Exhibit {
+    /// A result that has no figure.
+    pub fn table(id: &str, title: &str, table: TableSource) -> Self {
+        Self {
+            id: StoredValue::new(id.to_owned()),
+            title: Signal::stored(title.to_owned()),
+            scene: None,
+            table,
+        }
+    }
+
+    /// Lists it for as long as the calling part of the page lives.
+    pub fn list(self, session: Session) {
+        static TICKETS: AtomicUsize = AtomicUsize::new(0);
+        let ticket = TICKETS.fetch_add(1, Ordering::Relaxed);
+        session.exhibits.update(|exhibits| exhibits.push((ticket, self)));
+        on_cleanup(move || {
+            _ = session.exhibits.try_update(|exhibits| exhibits.retain(|(other, _)| *other != ticket))
+        });
+    }
+}

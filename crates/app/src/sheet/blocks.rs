@@ -1,0 +1,112 @@
+//! Blocks as elements. A block that keeps its identity is updated in place.
+
+use leptos::prelude::*;
+use trophic_views::explore::time;
+use trophic_views::sheet::{Block, SENTENCE};
+
+use super::Fetch;
+use super::controls::control;
+use super::plate::plate;
+use crate::session::Session;
+use crate::views::{self, trajectories::Live};
+use crate::widgets::when;
+
+#[derive(Clone, Copy)]
+pub struct Setting {
+    pub session: Session,
+    pub fetch: Option<Fetch>,
+}
+
+impl Setting {
+    pub fn new(session: Session, fetch: Option<Fetch>) -> Self {
+        Self { session, fetch }
+    }
+}
+
+pub fn blocks(setting: Setting, all: Signal<Vec<Block>>) -> AnyView {
+    let identities = Memo::new(move |_| {
+        all.with(|all| all.iter().enumerate().map(|(k, block)| block.identity(k)).collect::<Vec<_>>())
+    });
+    let child = move |identity: String| {
+        let find = move || {
+            all.with(|all| all.get(identities.read().iter().position(|other| *other == identity)?).cloned())
+        };
+        // A block that is on its way out keeps its last content.
+        block(
+            setting,
+            Memo::new(move |last: Option<&Block>| {
+                find().or(last.cloned()).unwrap_or(Block::Html(Default::default()))
+            }),
+        )
+    };
+    view! { <For each=move || identities.get() key=Clone::clone children=child /> }.into_any()
+}
+
+/// The sentence that opens a view. It fades while a newer one is on its way.
+pub fn headline(session: Session, state: Signal<(String, bool)>) -> AnyView {
+    when(
+        move || views::shows(session, SENTENCE),
+        move || {
+            view! { <p class="headline" role="status" aria-busy=move || state.read().1.to_string()>{move || state.get().0}</p> }.into_any()
+        },
+    )
+}
+
+fn block(setting: Setting, block: Memo<Block>) -> AnyView {
+    let session = setting.session;
+    let markup = move || match &*block.read() {
+        Block::Html(html) | Block::Row { summary: html, .. } => html.as_str().to_owned(),
+        _ => String::new(),
+    };
+    let inner = move || {
+        Signal::derive(move || match block.get() {
+            Block::Group(_, inner) | Block::Row { body: inner, .. } => inner,
+            _ => Vec::new(),
+        })
+    };
+    match block.get_untracked() {
+        Block::Html(_) => view! { <div class="markup" inner_html=markup></div> }.into_any(),
+        Block::Headline(..) => headline(
+            session,
+            Signal::derive(move || {
+                if let Block::Headline(text, busy) = block.get() { (text, busy) } else { Default::default() }
+            }),
+        ),
+        Block::Group(class, _) => view! { <div class=class>{blocks(setting, inner())}</div> }.into_any(),
+        Block::Row { .. } => {
+            let open = RwSignal::new(false);
+            let body = move || view! { <div class="working">{blocks(setting, inner())}</div> }.into_any();
+            view! {
+                <details class="row" on:toggle=move |event| _ = open.try_set(event_target::<web_sys::Element>(&event).has_attribute("open"))>
+                    <summary inner_html=markup></summary>
+                    {when(move || open.get(), body)}
+                </details>
+            }
+            .into_any()
+        }
+        Block::Control(first) => control(
+            setting,
+            Signal::derive(move || if let Block::Control(it) = block.get() { it } else { first.clone() }),
+        ),
+        Block::Plate(first) => {
+            let (id, now) = (
+                first.id.clone(),
+                Signal::derive(move || if let Block::Plate(it) = block.get() { it } else { first.clone() }),
+            );
+            when(move || views::shows(session, &id), move || plate(setting, now))
+        }
+        Block::Explored(id) => {
+            let is_time = id == time::ID;
+            when(
+                move || views::shows(session, &id),
+                move || {
+                    if is_time {
+                        Live::new(session).time_series()
+                    } else {
+                        Live::new(session).phase_portrait()
+                    }
+                },
+            )
+        }
+    }
+}

@@ -1,0 +1,71 @@
+//! Shows a view that a worker composes: sends it the document, runs the jobs that it asks for, and sends it those too.
+
+pub mod blocks;
+mod controls;
+mod plate;
+mod streams;
+
+use std::sync::Arc;
+
+use leptos::prelude::*;
+use trophic_document::{Document, Mode};
+use trophic_views::sheet::{Block, Compose, Sheet};
+
+use crate::exhibit::{Exhibit, TableSource};
+use crate::pool::{self, Crew};
+use crate::session::Session;
+use crate::views;
+use crate::widgets::{live, notes};
+use crate::work::Work;
+use blocks::{Setting, blocks};
+use streams::Streams;
+
+/// Asks the view for a table or a file by name, and hands over the sheet that holds it.
+pub type Fetch = Callback<(String, Arc<dyn Fn(Sheet) + Send + Sync>)>;
+
+pub fn table_source(fetch: Fetch, id: String) -> TableSource {
+    Callback::new(move |then: Arc<dyn Fn(trophic_views::Table) + Send + Sync>| {
+        fetch.run((id.clone(), Arc::new(move |sheet| then(sheet.table.unwrap_or_default()))));
+    })
+}
+
+pub fn view(session: Session, id: &'static str) -> AnyView {
+    let streams = Streams::new();
+    let question = move |wanted: Option<String>| {
+        let model = session.written.get()?.text.clone();
+        let shown = (session.mode.get() != Mode::Full)
+            .then(|| views::chosen_figures(session).into_iter().map(str::to_owned).collect());
+        let document = session.read(|document| Document { model, view: id.to_owned(), ..document.clone() });
+        Some(Compose { document, shown, parts: streams.parts(), wanted })
+    };
+    let composed = Work::new(session, Crew::Desk, move |_| question(None));
+    let (shown, tables) = (RwSignal::new(Vec::<Block>::new()), RwSignal::new(Vec::new()));
+    Effect::new(move || {
+        let Some(done) = composed.latest() else { return };
+        streams.want(&done.output.streams);
+        if !done.output.bare || shown.read_untracked().is_empty() {
+            shown.set(done.output.blocks.clone());
+            tables.set(done.output.tables.clone());
+        }
+    });
+    let fetch: Fetch = Callback::new(move |(wanted, then): (String, Arc<dyn Fn(Sheet) + Send + Sync>)| {
+        untrack(|| question(Some(wanted)))
+            .inspect(|question| pool::ask(question, move |sheet| then(sheet.unwrap_or_default())));
+    });
+    let tables = Memo::new(move |_| tables.get());
+    let listed = live(move || {
+        tables.get().into_iter().for_each(|(id, title)| {
+            Exhibit::table(&id, &title, table_source(fetch, id.clone())).list(session)
+        });
+        ().into_any()
+    });
+    let is_busy = move || composed.status.busy.get() || streams.is_busy();
+    view! {
+        <div class="sheet-view" class:waiting=move || shown.read().is_empty() aria-busy=move || is_busy().to_string()>
+            {notes(move || composed.status.error.get().into_iter().collect())}
+            {blocks(Setting::new(session, Some(fetch)), shown.into())}
+            {listed}
+        </div>
+    }
+    .into_any()
+}

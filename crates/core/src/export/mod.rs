@@ -1,0 +1,49 @@
+//! The model, with the request's values, as LaTeX or as a script for another tool.
+
+mod dialect;
+mod latex;
+mod program;
+mod scripts;
+
+use serde::{Deserialize, Serialize};
+
+use crate::error::Result;
+use crate::model::{Request, System};
+use crate::simulate::check_span;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum ExportFormat {
+    Latex,
+    Python,
+    R,
+    Matlab,
+    Xpp,
+}
+
+impl ExportFormat {
+    pub const ALL: [(&str, Self); 5] = [
+        ("latex", Self::Latex),
+        ("python", Self::Python),
+        ("r", Self::R),
+        ("matlab", Self::Matlab),
+        ("xpp", Self::Xpp),
+    ];
+
+    pub fn extension(self) -> &'static str {
+        ["tex", "py", "R", "m", "ode"][self as usize]
+    }
+}
+
+pub fn export(request: &Request, format: ExportFormat, t_end: Option<f64>) -> Result<String> {
+    let model = request.model()?;
+    let mut system = System::new(&model, request, &[])?;
+    system.time_span = check_span("tEnd", t_end.unwrap_or(system.time_span))?;
+    let write = match format {
+        ExportFormat::Latex => return Ok(latex::document(&model, &system)),
+        ExportFormat::Python => scripts::python,
+        ExportFormat::R => scripts::r,
+        ExportFormat::Matlab => scripts::matlab,
+        ExportFormat::Xpp => scripts::xpp,
+    };
+    Ok(write(&program::Program::new(&model, &system, format)))
+}

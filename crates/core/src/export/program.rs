@@ -1,0 +1,175 @@
+//! A model made ready for a script: names spelled, helpers in order, and solver settings that suit it.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::ExportFormat;
+use super::dialect::Dialect;
+use crate::integrate::Solver;
+use crate::language::syntax::{Definition, Form, Relation, Role};
+use crate::model::{Model, System};
+
+/// A name, its value or formula, and a comment that is safe in any of the languages.
+pub struct Line {
+    pub name: String,
+    pub value: String,
+    pub comment: String,
+}
+
+pub struct Helper {
+    pub name: String,
+    pub arguments: Vec<String>,
+    pub formula: String,
+}
+
+pub struct Program {
+    pub title: String,
+    pub parameters: Vec<Line>,
+    /// With their starting values.
+    pub variables: Vec<Line>,
+    /// Each after those that it uses.
+    pub helpers: Vec<Helper>,
+    pub rates: Vec<String>,
+    pub t_end: String,
+    pub absolute_tolerances: Vec<String>,
+    /// Short enough that no switch in time is stepped over.
+    pub longest_step: f64,
+    pub stiff: bool,
+}
+
+/// Some tools act on brackets, backslashes or `#include` inside comments, so only plain text is kept.
+fn comment(text: Option<&str>) -> String {
+    let plain = text.unwrap_or("").chars().map(|c| match c {
+        '–' | '—' => '-',
+        _ if c.is_ascii_alphanumeric() || ",'-:".contains(c) => c,
+        _ => ' ',
+    });
+    plain.take(100).collect::<String>().split_whitespace().collect::<Vec<_>>().join(" ")
+}
+
+/// Functions are keyed with brackets, since a quantity may share a name with a built-in that is still called.
+fn key(definition: &Definition) -> String {
+    if matches!(definition.role, Role::Function(_)) {
+        format!("{}()", definition.name)
+    } else {
+        definition.name.clone()
+    }
+}
+
+fn uses(definition: &Definition) -> Vec<String> {
+    let (mut used, arguments) = (Vec::new(), definition.arguments());
+    definition.body.walk(&mut |expr| match &expr.form {
+        Form::Name(name) if !arguments.contains(name) => used.push(name.clone()),
+        Form::Call(name, _) => used.push(format!("{name}()")),
+        _ => {}
+    });
+    used
+}
+
+/// The helpers that the rates need, each after those it uses.
+fn helpers_in_order(model: &Model) -> Vec<&Definition> {
+    let (rates, helpers): (Vec<_>, Vec<_>) = model.formulas().partition(|it| it.role == Role::Rate);
+    let mut waiting: FxHashMap<String, &Definition> = helpers.into_iter().map(|it| (key(it), it)).collect();
+    let mut stack: Vec<(&Definition, Vec<String>)> =
+        rates.into_iter().rev().map(|it| (it, uses(it))).collect();
+    let mut ordered = Vec::new();
+    while let Some((_, unvisited)) = stack.last_mut() {
+        match unvisited.pop() {
+            Some(name) => stack.extend(waiting.remove(&name).map(|it| (it, uses(it)))),
+            None => ordered.extend(stack.pop().map(|(it, _)| it).filter(|it| it.role != Role::Rate)),
+        }
+    }
+    ordered
+}
+
+impl Program {
+    pub fn new(model: &Model, system: &System, format: ExportFormat) -> Self {
+        let helpers = helpers_in_order(model);
+        let keys: Vec<String> = helpers.iter().map(|it| key(it)).collect();
+        let parameter_names = model.parameters.iter().map(|(it, _)| it.name.as_str());
+        let mut dialect =
+            Dialect::new(format, system.names.iter().chain(&keys).map(String::as_str).chain(parameter_names));
+        if format == ExportFormat::Matlab {
+            let mut changing: FxHashSet<String> =
+                system.names.iter().cloned().chain(["t".to_owned()]).collect();
+            for helper in &helpers {
+                if uses(helper).iter().any(|name| changing.contains(name)) {
+                    changing.insert(key(helper));
+                    dialect.stateful.insert(key(helper));
+                }
+            }
+            dialect.state_arguments = ["t"]
+                .into_iter()
+                .chain(system.names.iter().map(|name| dialect.name(name)))
+                .map(str::to_owned)
+                .collect();
+        }
+        let helpers = helpers.into_iter().map(|it| {
+            let locals: Vec<(&str, String)> =
+                it.arguments().iter().map(|name| (name.as_str(), dialect.fresh(name))).collect();
+            let hidden = dialect.state_arguments.iter().filter(|_| dialect.stateful.contains(&key(it)));
+            let arguments = locals.iter().map(|(_, spelled)| spelled).chain(hidden).cloned().collect();
+            Helper {
+                name: dialect.name(&key(it)).to_owned(),
+                arguments,
+                formula: dialect.formula(&it.body, &locals),
+            }
+        });
+        let helpers = helpers.collect();
+
+        let rates = model.formulas().zip(&system.can_run_out).map(|(it, &can_run_out)| {
+            let rate = dialect.formula(&it.body, &[]);
+            let alive = dialect.compare(dialect.name(&it.name), Relation::Greater, "0");
+            if can_run_out { dialect.choice(&alive, &rate, &format!("max({rate}, 0)")) } else { rate }
+        });
+        let line = |name: &str, value: f64, about: &Option<String>| Line {
+            name: dialect.name(name).to_owned(),
+            value: Dialect::number(value),
+            comment: comment(about.as_deref()),
+        };
+        let tolerance = |(i, size): (usize, f64)| {
+            if system.domains[i].per_capita().is_some() { 1e-100 } else { 1e-13 * size }
+        };
+        let (longest_step, stiff) = rehearse(system);
+        Self {
+            title: comment(model.syntax.title.as_deref().or(Some("A model"))),
+            parameters: model
+                .parameters
+                .iter()
+                .zip(&system.parameters)
+                .map(|((it, _), &value)| line(&it.name, value, &it.description))
+                .collect(),
+            variables: model
+                .variables
+                .iter()
+                .zip(&system.initial)
+                .map(|(it, &value)| line(&it.name, value, &it.description))
+                .collect(),
+            helpers,
+            rates: rates.collect(),
+            t_end: Dialect::number(system.time_span),
+            absolute_tolerances: system
+                .natural_sizes()
+                .into_iter()
+                .enumerate()
+                .map(|each| format!("{:.0e}", tolerance(each)))
+                .collect(),
+            longest_step,
+            stiff,
+        }
+    }
+}
+
+/// Runs the model, to learn the shortest time between its switches and whether it is very stiff.
+fn rehearse(system: &System) -> (f64, bool) {
+    let (mut solver, span) = (Solver::new(system), system.time_span);
+    solver.work_limit = 100_000_000;
+    let (mut shortest, mut last_landmark, mut stiff) = (span / 50.0, 0.0, false);
+    while solver.t() < span && solver.advance(span).is_ok() {
+        stiff |= solver.is_very_stiff();
+        if solver.ended_at_landmark() {
+            let gap = solver.t() - std::mem::replace(&mut last_landmark, solver.t());
+            shortest = if gap > 1e-9 * span { shortest.min(gap / 3.0) } else { shortest };
+        }
+    }
+    (shortest.max(1e-6 * span), stiff)
+}

@@ -1,0 +1,147 @@
+//! Where brackets, fractions and dots go. `Markup` says how each is written.
+
+use super::markup::Markup;
+use super::syntax::{Definition, Expr, Form, Role};
+
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+enum Binding {
+    Any,
+    All,
+    Comparison,
+    Sum,
+    Negative,
+    Product,
+    Power,
+    Atom,
+}
+
+fn binding(expr: &Expr) -> Binding {
+    match &expr.form {
+        Form::Any(_) => Binding::Any,
+        Form::All(_) => Binding::All,
+        Form::Comparison(..) => Binding::Comparison,
+        Form::Call(name, _) if name == "if" => Binding::Sum,
+        Form::Sum(..) => Binding::Sum,
+        Form::Negative(_) => Binding::Negative,
+        Form::Product(first, _) if binding(first) == Binding::Negative => Binding::Negative,
+        Form::Product(..) => Binding::Product,
+        Form::Number(value) if Markup::is_scientific(*value) => Binding::Product,
+        Form::Power(..) => Binding::Power,
+        _ => Binding::Atom,
+    }
+}
+
+impl Markup {
+    /// The left side of a definition.
+    pub fn head(self, definition: &Definition) -> String {
+        let symbol = self.name(&definition.name);
+        match &definition.role {
+            Role::Rate => {
+                self.fraction(&(self.upright("d") + &symbol), &(self.upright("d") + &self.name("t")))
+            }
+            Role::Start => symbol + &self.bracket(&self.number(0.0)),
+            Role::Value => symbol,
+            Role::Function(arguments) => {
+                symbol + &self.list(arguments.iter().map(|argument| self.name(argument)))
+            }
+        }
+    }
+
+    pub fn list(self, items: impl Iterator<Item = String>) -> String {
+        self.bracket(&items.collect::<Vec<_>>().join(&self.sign(",")))
+    }
+
+    /// The expression, in brackets if it binds more loosely than `least`.
+    fn operand(self, expr: &Expr, least: Binding) -> String {
+        if binding(expr) < least { self.bracket(&self.print(expr)) } else { self.print(expr) }
+    }
+
+    /// The pieces between which a line may break: each term with its sign.
+    pub fn terms(self, expr: &Expr) -> Vec<String> {
+        let Form::Sum(first, rest) = &expr.form else { return vec![self.print(expr)] };
+        let later = rest.iter().map(|(minus, term)| {
+            self.sign(if *minus { "−" } else { "+" }) + &self.operand(term, Binding::Product)
+        });
+        std::iter::once(self.operand(first, Binding::Negative)).chain(later).collect()
+    }
+
+    pub fn print(self, expr: &Expr) -> String {
+        let joined = |items: &[Expr], word: &str| {
+            items
+                .iter()
+                .map(|item| self.operand(item, Binding::Comparison))
+                .collect::<Vec<_>>()
+                .join(&self.word(word))
+        };
+        match &expr.form {
+            Form::Number(value) => self.number(*value),
+            Form::Name(name) => self.name(name),
+            Form::Call(function, arguments) => match (function.as_str(), &arguments[..]) {
+                ("sqrt", [inner]) => self.root(&self.print(inner)),
+                ("abs", [inner]) => self.bars(&self.print(inner)),
+                ("if", [condition, yes, no]) => {
+                    self.cases(&self.print(yes), &self.print(condition), &self.print(no))
+                }
+                _ => self.name(function) + &self.list(arguments.iter().map(|argument| self.print(argument))),
+            },
+            Form::Negative(inner) => self.negated(&self.operand(inner, Binding::Product)),
+            Form::Sum(..) => self.terms(expr).concat(),
+            Form::Product(first, rest) => match &first.form {
+                Form::Negative(inner) => self.negated(&self.product(inner, rest)),
+                _ => self.product(first, rest),
+            },
+            Form::Power(base, exponent) => {
+                self.power(&self.operand(base, Binding::Atom), &self.print(exponent))
+            }
+            Form::Comparison(first, rest) => {
+                rest.iter().fold(self.operand(first, Binding::Sum), |so_far, (relation, item)| {
+                    so_far + &self.sign(relation.signs()[0]) + &self.operand(item, Binding::Sum)
+                })
+            }
+            Form::All(items) => joined(items, "and"),
+            Form::Any(items) => joined(items, "or"),
+        }
+    }
+
+    /// `a x y/(1 + x) z` is the fraction of `a x y` over `1 + x`, times `z`. `a/b/c` has `b c` below.
+    fn product(self, first: &Expr, rest: &[(bool, Expr)]) -> String {
+        let mut groups = vec![(vec![first], Vec::new())];
+        for (divides, factor) in rest {
+            match groups.last_mut() {
+                Some((_, below)) if *divides => below.push(factor),
+                Some((above, below)) if below.is_empty() => above.push(factor),
+                _ => groups.push((vec![factor], Vec::new())),
+            }
+        }
+        let side = |factors: &[&Expr]| {
+            if let [only] = factors { self.print(only) } else { self.juxtaposed(factors) }
+        };
+        let mut printed = String::new();
+        for (above, below) in &groups {
+            if !printed.is_empty() {
+                printed += &self.times(above[0]);
+            }
+            printed += &if below.is_empty() {
+                self.juxtaposed(above)
+            } else {
+                self.fraction(&side(above), &side(below))
+            };
+        }
+        printed
+    }
+
+    fn juxtaposed(self, factors: &[&Expr]) -> String {
+        let later =
+            factors[1..].iter().map(|factor| self.times(factor) + &self.operand(factor, Binding::Product));
+        std::iter::once(self.operand(factors[0], Binding::Product)).chain(later).collect()
+    }
+
+    /// A visible dot before a digit, where a bare space would run two numbers together.
+    fn times(self, next: &Expr) -> String {
+        match &next.form {
+            Form::Number(_) => self.sign("⋅"),
+            Form::Power(first, _) | Form::Product(first, _) => self.times(first),
+            _ => self.gap().to_owned(),
+        }
+    }
+}

@@ -1,0 +1,79 @@
+//! The Bifurcations view: branches of equilibria, and the range of the long-run oscillation, against a parameter.
+
+mod diagram;
+mod events;
+
+use serde::{Deserialize, Serialize};
+use trophic_core::{self as core, Envelope, Sweep};
+use trophic_views::explore::time;
+use trophic_views::sheet::{Block, Control, Plate};
+
+use crate::desk::Desk;
+use crate::job;
+use crate::swept::{Swept, no_parameter};
+
+const LOG: &str = "sweep.log";
+
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
+pub struct Branches(Swept);
+job!(Branches -> Sweep, |it| core::sweep(&it.0.request, &it.0.parameter, it.0.range));
+
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
+pub struct Oscillations(Swept, Vec<f64>);
+job!(Oscillations -> Envelope, |it| core::envelope(&it.0.request, &it.0.parameter, &it.1));
+
+/// Equilibria do not depend on the start.
+fn startless(swept: &Swept) -> Swept {
+    let mut swept = swept.clone();
+    swept.request.initial.clear();
+    swept
+}
+
+pub fn sheet(desk: &Desk) -> Vec<Block> {
+    let (Some(wanted), subject) = (Swept::new(desk, diagram::ID), &desk.subject) else {
+        return no_parameter();
+    };
+    let branches = desk.stream([Branches(startless(&wanted))]);
+    let swings =
+        desk.stream(wanted.interleaved(64, 8).into_iter().map(|values| Oscillations(wanted.clone(), values)));
+
+    let (swept, sweep) = (branches.parts.first().map_or(&wanted, |(job, _)| &job.0), branches.first());
+    // Oscillations are drawn only over the branches of the same values.
+    let belongs = |other: &Swept| startless(other) == Swept { range: other.range, ..startless(swept) };
+    let runs: Vec<&Envelope> =
+        swings.parts.iter().filter(|(job, _)| belongs(&job.0)).map(|(_, runs)| runs).collect();
+    let figure = (sweep.is_some() || !runs.is_empty()).then(|| diagram::figure(desk, swept, sweep, &runs));
+    let plate = Plate {
+        progress: branches.progress.or(swings.progress),
+        tools: vec![Control::toggle("Log", LOG, desk.options).unzooming(&[diagram::ID])],
+        ..desk.plate(diagram::ID, "Bifurcation diagram", &branches, figure, || {
+            Some(diagram::table(swept, sweep?))
+        })
+    };
+    desk.table("oscillations", "Simulated oscillations", || {
+        Some(diagram::oscillation_table(subject, swept, &runs))
+    });
+    vec![
+        branches.headline(sweep.map(|sweep| events::headline(subject, swept, sweep))),
+        Block::choices(wanted.selects(desk, &[diagram::ID])),
+        Block::group("figures lead", vec![wanted.marked(plate).into(), Block::Explored(time::ID.to_owned())]),
+        Block::listing(
+            "Bifurcations",
+            sweep.map_or_else(Vec::new, |sweep| events::rows(subject, swept, sweep)),
+        ),
+    ]
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::testing::says;
+
+    #[test]
+    fn special_points_are_put_in_words() {
+        // The predator invades at K = m/(a (e - m h)) = 1, and cycles start at twice that plus 1/(a h).
+        says(
+            "example=rosenzweig-macarthur&view=bifurcations",
+            &["K = 1<", "Above this value the predator", "K = 3<", "Stable cycles"],
+        );
+    }
+}

@@ -1,0 +1,167 @@
+//! What a view has to hand while it composes its sheet.
+
+use std::cell::RefCell;
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::sync::Arc;
+
+use trophic_core::Result;
+use trophic_document::{Document, Options};
+use trophic_figure::Figure;
+use trophic_views::jobs::{Job, decode, encode, to_bytes};
+use trophic_views::sheet::{Block, Bytes, Choices, Compose, Control, Plate, Sheet, Stream};
+use trophic_views::{Subject, Table, labelled};
+
+/// Makes a job of a struct, given the type of its result and how to get it.
+#[macro_export]
+macro_rules! job {
+    ($job:ident -> $output:ty, |$this:ident| $run:expr) => {
+        impl trophic_views::jobs::Job for $job {
+            type Output = $output;
+            const NAME: &str = stringify!($job);
+        }
+
+        impl trophic_views::jobs::Run for $job {
+            fn run(&self) -> trophic_core::Result<$output> {
+                let $this = self;
+                $run
+            }
+        }
+    };
+}
+
+pub struct Desk<'a> {
+    pub subject: Subject,
+    pub document: &'a Document,
+    pub options: &'a Options,
+    asked: &'a Compose,
+    sheet: RefCell<Sheet>,
+}
+
+/// What has arrived of one stream. It may be for values that have since changed, but never for another model.
+pub struct Arrived<J: Job> {
+    pub parts: Vec<(J, J::Output)>,
+    pub error: Option<String>,
+    /// The share of the wanted jobs that is done, until all are.
+    pub progress: Option<f64>,
+    /// Whether the parts are of the wanted jobs.
+    pub current: bool,
+}
+
+impl<J: Job> Arrived<J> {
+    pub fn first(&self) -> Option<&J::Output> {
+        self.parts.first().map(|(_, output)| output)
+    }
+
+    pub fn last(&self) -> Option<&J::Output> {
+        self.parts.last().map(|(_, output)| output)
+    }
+
+    pub fn outputs(&self) -> impl Iterator<Item = &J::Output> + Clone {
+        self.parts.iter().map(|(_, output)| output)
+    }
+
+    /// The view's opening sentence, or why there is none.
+    pub fn headline(&self, sentence: Option<String>) -> Block {
+        Block::Headline(self.error.clone().or(sentence).unwrap_or_default(), self.progress.is_some())
+    }
+}
+
+impl<'a> Desk<'a> {
+    pub fn new(asked: &'a Compose) -> Result<Self> {
+        let document = &asked.document;
+        Ok(Self {
+            subject: Subject::of(document)?,
+            document,
+            options: &document.options,
+            asked,
+            sheet: RefCell::default(),
+        })
+    }
+
+    pub fn finish(self) -> Sheet {
+        self.sheet.into_inner()
+    }
+
+    pub fn shows(&self, figure: &str) -> bool {
+        self.asked.shown.as_ref().is_none_or(|shown| shown.iter().any(|id| id == figure))
+    }
+
+    /// Asks for these jobs, coarsest first, and returns what has come of them.
+    pub fn stream<J: Job>(&self, jobs: impl IntoIterator<Item = J>) -> Arrived<J> {
+        // Each message ends with a hash of the model, which a worker ignores and which tells old results from new.
+        let mut hasher = DefaultHasher::new();
+        self.document.model.hash(&mut hasher);
+        let stamp = to_bytes(&hasher.finish());
+        let jobs: Vec<Bytes> =
+            jobs.into_iter().map(|job| Bytes([encode(&job), stamp.clone()].concat())).collect();
+        let parts = self
+            .asked
+            .parts
+            .iter()
+            .filter(|part| part.stream == J::NAME && part.job.0.ends_with(&stamp) && !jobs.is_empty());
+        let done = parts.clone().filter(|part| jobs.contains(&part.job)).count();
+        let progress = (done < jobs.len()).then(|| done as f64 / jobs.len() as f64);
+        let mut arrived =
+            Arrived { parts: Vec::new(), error: None, progress, current: done == parts.clone().count() };
+        for part in parts {
+            match (postcard::from_bytes::<(&str, J)>(&part.job.0), decode::<J>(&part.reply.0)) {
+                (Ok((_, job)), Ok(output)) => arrived.parts.push((job, output)),
+                (_, result) => arrived.error = result.err().map(|error| error.message),
+            }
+        }
+        let mut sheet = self.sheet.borrow_mut();
+        sheet.bare |= sheet.streams.is_empty()
+            && !jobs.is_empty()
+            && arrived.parts.is_empty()
+            && arrived.error.is_none();
+        sheet.streams.extend((!jobs.is_empty()).then(|| Stream { name: J::NAME.to_owned(), jobs }));
+        arrived
+    }
+
+    /// A figure made from a stream. Its table is only built if it is asked for.
+    pub fn plate<J: Job>(
+        &self,
+        id: &str,
+        title: &str,
+        from: &Arrived<J>,
+        figure: Option<Figure>,
+        table: impl FnOnce() -> Option<Table>,
+    ) -> Plate {
+        if self.asked.wanted.as_deref() == Some(id) {
+            self.sheet.borrow_mut().table = table();
+        }
+        let (figure, excuse) = (figure.map(Arc::new), from.error.clone());
+        Plate {
+            id: id.to_owned(),
+            title: title.to_owned(),
+            figure,
+            excuse,
+            progress: from.progress,
+            ..Plate::default()
+        }
+    }
+
+    /// Offers a result that has no figure for export.
+    pub fn table(&self, id: &str, title: &str, table: impl FnOnce() -> Option<Table>) {
+        let mut sheet = self.sheet.borrow_mut();
+        sheet.tables.push((id.to_owned(), title.to_owned()));
+        if self.asked.wanted.as_deref() == Some(id) {
+            sheet.table = table();
+        }
+    }
+
+    pub fn variable_select(&self, label: &str, key: &str, chosen: usize) -> Control {
+        let variables = &self.subject.model.variables;
+        let choices =
+            variables.iter().map(|it| (it.name.clone(), labelled(&it.description, &it.symbol))).collect();
+        Control::select(label, key, choices, &variables[chosen].name)
+    }
+
+    pub fn parameter_select(&self, label: &str, key: &str, chosen: &str) -> Control {
+        let parameters = self.subject.model.parameters.iter();
+        let choices: Choices = parameters
+            .map(|it| (it.name.clone(), format!("{} {}", it.symbol, it.description.as_deref().unwrap_or(""))))
+            .collect();
+        Control::select(label, key, choices, chosen)
+    }
+}

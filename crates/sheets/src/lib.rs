@@ -1,0 +1,39 @@
+//! The views beyond Explore. Each is a function from the document, and the results that have arrived, to a
+//! sheet. This module runs only in workers, which load it when the first of these views is opened.
+
+mod bifurcations;
+mod desk;
+mod swept;
+#[cfg(test)]
+mod testing;
+
+use trophic_core::{Error, Result};
+use trophic_views::jobs::{self, Handler, Job, handler, respond};
+use trophic_views::sheet::{Block, Compose, Export, Sheet};
+use wasm_bindgen::prelude::wasm_bindgen;
+
+use desk::Desk;
+
+type View = fn(&Desk) -> Vec<Block>;
+
+const VIEWS: &[(&str, View)] = &[("bifurcations", bifurcations::sheet)];
+
+const HANDLERS: &[Handler] = &[
+    (Compose::NAME, |job| respond(job, compose)),
+    (Export::NAME, |job| respond(job, |it: &Export| trophic_core::export(&it.0, it.1, Some(it.2)))),
+    handler::<bifurcations::Branches>(),
+    handler::<bifurcations::Oscillations>(),
+];
+
+#[wasm_bindgen]
+pub fn serve(message: &[u8]) -> Vec<u8> {
+    jobs::serve(HANDLERS, message)
+}
+
+fn compose(asked: &Compose) -> Result<Sheet> {
+    let view = VIEWS.iter().find(|(id, _)| *id == asked.document.view);
+    let (desk, (_, view)) =
+        (Desk::new(asked)?, view.ok_or_else(|| Error::invalid("There is no such view."))?);
+    let blocks = view(&desk);
+    Ok(Sheet { blocks, ..desk.finish() })
+}

@@ -1,0 +1,87 @@
+//! A parameter along the horizontal axis of a figure.
+
+use serde::{Deserialize, Serialize};
+use trophic_core::{Request, evenly_spaced};
+use trophic_figure::Axis;
+use trophic_views::sheet::{Block, Control, Plate, Target};
+use trophic_views::{Subject, labelled, range_around};
+
+use crate::desk::Desk;
+
+const PARAMETER: &str = "sweep.parameter";
+const VARIABLE: &str = "sweep.variable";
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Swept {
+    pub request: Request,
+    pub parameter: String,
+    pub range: [f64; 2],
+}
+
+pub fn no_parameter() -> Vec<Block> {
+    vec![Block::Headline(
+        "This model has no parameter to vary. Give a number a name, as in r = 1.".to_owned(),
+        false,
+    )]
+}
+
+pub fn shown_variable(desk: &Desk) -> usize {
+    desk.subject.chosen_variable(desk.options, VARIABLE, usize::MAX)
+}
+
+pub fn parameter_symbol<'a>(subject: &'a Subject, name: &'a str) -> &'a str {
+    subject.model.parameters.iter().find(|it| it.name == name).map_or(name, |it| &it.symbol)
+}
+
+pub fn parameter_axis(subject: &Subject, name: &str, range: [f64; 2]) -> Axis {
+    let parameter = subject.model.parameters.iter().find(|it| it.name == name);
+    Axis::exact(parameter.map_or(name.to_owned(), |it| labelled(&it.description, &it.symbol)), range)
+}
+
+impl Swept {
+    /// The range is what the figure is zoomed to, or else the slider's.
+    pub fn new(desk: &Desk, figure: &str) -> Option<Self> {
+        let parameter = desk.subject.chosen_parameter(desk.options, PARAMETER)?;
+        let range = desk
+            .document
+            .zoom
+            .get(figure)
+            .map_or(range_around(parameter.range, parameter.value), |zoom| zoom[0]);
+        Some(Self {
+            request: desk.subject.apart_from(&[&parameter.name]),
+            parameter: parameter.name.clone(),
+            range,
+        })
+    }
+
+    pub fn axis(&self, subject: &Subject) -> Axis {
+        parameter_axis(subject, &self.parameter, self.range)
+    }
+
+    /// `count` values in `parts` interleaved lists, so that each part is a coarse picture of the whole.
+    pub fn interleaved(&self, count: usize, parts: usize) -> Vec<Vec<f64>> {
+        let values = evenly_spaced(self.range, count).unwrap_or_default();
+        let mut offsets: Vec<usize> = (0..parts).collect();
+        offsets.sort_by_key(|offset| offset.reverse_bits());
+        offsets
+            .into_iter()
+            .map(|offset| values.iter().copied().skip(offset).step_by(parts).collect())
+            .collect()
+    }
+
+    /// The selects for the parameter and for the variable shown against it.
+    pub fn selects(&self, desk: &Desk, figures: &[&str]) -> [Control; 2] {
+        [
+            desk.parameter_select("Vary", PARAMETER, &self.parameter),
+            desk.variable_select("Show", VARIABLE, shown_variable(desk)),
+        ]
+        .map(|select| select.unzooming(figures))
+    }
+
+    /// Gives a plate the mark that shows and sets the parameter.
+    pub fn marked(&self, plate: Plate) -> Plate {
+        let target = Target::Parameter(self.parameter.clone());
+        let hint = "Click, or drag the line, to set the parameter.".to_owned();
+        Plate { taps: vec![(0, target.clone())], marked: vec![target], hint, ..plate }
+    }
+}

@@ -1,0 +1,53 @@
+// Runs exported scripts in their real tools. `scripts/test --tools` installs those and runs this.
+import assert from "node:assert/strict";
+import { execFileSync } from "node:child_process";
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { test } from "node:test";
+import { analyze, close, simulate } from "../package/support.mjs";
+
+const AWKWARD = `@title 100% "odd" \\input{x} [1..3] #include $ & é β₂ 狼
+N' = lambda N (1 - N/end) - f(n) N + function   "prey\\"
+n' = -n^2^0.5/4 + g - if(1 < t <= 2 && !D, in, 0) + np(N, 2) "%{"
+a_very_long_name' = -exp(a_very_long_name) + c + T - min(N, n, 3) (t > 3 || N != N)
+狼' = -2^-1 狼 + a_very_long_name2 - (1 - -狼) / 3 / 2
+f(N) = N/(1 + N) + h; h = g/10; g = abs(sin(t)) + ln(1 + N) + log10(2) e^-1
+np(u, t) = tanh(u - t)/list
+lambda = 1.5, end = 4, function = 0.1, in = 0.5, D = 0, c = 1, T = 0.2, list = 5, a_very_long_name2 = -1e-1
+N(0) = 1, n(0) = 0.5, a_very_long_name(0) = -1, 狼(0) = 2
+@time 5`.replace("!D", "D == 0");
+
+const CASES = {
+  "awkward names and operators": { model: AWKWARD },
+  "a paper's model, with other values": { example: "crowley-martin-chain", params: { b4: 0.6 }, tEnd: 50 },
+  "a short harvest": { model: "x' = x (1 - x) - if(4.9 < t < 4.95, 20, 0) x\nx(0) = 1", tEnd: 10 },
+  "a stock that runs out": { example: "logistic-harvest", scenario: "Too few to start with" },
+  "a stiff model": { model: "x' = 1e7 (y - x)\ny' = y (1 - x)\nx(0) = 0.1, y(0) = 0.1", tEnd: 5 },
+};
+const TOOLS = {
+  python: ["model.py", "python3"],
+  r: ["model.R", "Rscript"],
+  matlab: ["model.m", "octave", "--no-gui", "--quiet"],
+  xpp: ["model.ode", "xppaut", "-silent"],
+  latex: ["model.tex", "pdflatex", "-halt-on-error", "-interaction=nonstopmode"],
+};
+
+for (const [format, [file, command, ...flags]] of Object.entries(TOOLS)) {
+  for (const [name, { tEnd, ...request }] of Object.entries(CASES)) {
+    test(`${format}: ${name}`, (t) => {
+      const cwd = mkdtempSync(join(tmpdir(), "trophic-export-"));
+      t.after(() => rmSync(cwd, { recursive: true }));
+      writeFileSync(join(cwd, file), analyze({ ...request, kind: "export", format, tEnd }).text);
+      const printed = execFileSync(command, [...flags, file], { cwd, encoding: "utf8", stdio: "pipe", timeout: 120_000, env: { ...process.env, MPLBACKEND: "agg" } });
+      if (format === "latex") return assert.match(printed, /Output written on model\.pdf/);
+
+      const lines = (format === "xpp" ? readFileSync(join(cwd, "output.dat"), "utf8") : printed).trim().split("\n");
+      const rows = lines.map((line) => line.trim().split(/\s+/).map(Number)).filter((row) => row.length > 1 && !Number.isNaN(row[0]));
+      const ours = simulate({ ...request, times: rows.map((row) => row[0]) });
+      assert.ok(rows.length >= 11);
+      close(ours.t.at(-1), tEnd ?? analyze({ ...request, kind: "model" }).tEnd, 1e-5);
+      ours.y.forEach((series, i) => close(rows.map((row) => row[i + 1]), series, 1e-4, 1e-5));
+    });
+  }
+}
