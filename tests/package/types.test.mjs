@@ -19,6 +19,11 @@ const REQUESTS = [
   { example, kind: "model" },
   { model: "x' = e x", kind: "model" },
   { kind: "examples" },
+  { example, kind: "lyapunov", tEnd: 100 },
+  { example, kind: "orbit-diagram", ...swept, count: 2, lyapunov: true },
+  { example, kind: "poincare", tEnd: 200 },
+  { example, kind: "basins", variables: ["N", "P"], ranges: [[0, 1], [0, 1]], counts: [2, 2] },
+  { example, kind: "regimes", parameters: ["K", "m"], ranges: [[0, 5], [0, 1]], counts: [2, 2] },
   { example, kind: "export", format: "r" },
 ];
 

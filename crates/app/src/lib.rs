@@ -18,6 +18,12 @@ mod work;
 
 use wasm_bindgen::prelude::*;
 
+#[cfg(target_arch = "wasm32")]
+#[wasm_bindgen(start)]
+fn load_kernels() {
+    trophic_loader::install();
+}
+
 #[wasm_bindgen]
 pub fn start(host: browser::Host, root: web_sys::HtmlElement) {
     browser::adopt(host);

@@ -38,6 +38,8 @@ pub struct Session {
     /// What is on show and can be exported, each with a ticket to take it off by.
     pub exhibits: RwSignal<Vec<(usize, Exhibit)>>,
     pub dialog: Dialog,
+    /// Which of the chosen figures is on show, where there is room for only one.
+    pub solo: RwSignal<Option<usize>>,
 }
 
 impl Session {
@@ -71,6 +73,7 @@ impl Session {
             mode,
             exhibits: RwSignal::default(),
             dialog,
+            solo: RwSignal::new(None),
         }
     }
 

@@ -51,7 +51,8 @@ pub fn stage(session: Session) -> AnyView {
         rows > 1 && room < 170.0 * rows as f64
     });
     let turn = RwSignal::new(0);
-    let only = move || single.get().then(|| (turn.get() % figures.get() + 1).to_string());
+    Effect::new(move || session.solo.set(single.get().then(|| turn.get() % figures.get())));
+    on_cleanup(move || _ = session.solo.try_set(None));
 
     Effect::new(move || {
         let figure_height = (0.8 * scaled()[0] / across.get() as f64).clamp(270.0, 400.0);
@@ -104,7 +105,7 @@ pub fn stage(session: Session) -> AnyView {
         .into_any()
     };
     view! {
-        <div class="stage" node_ref=frame data-only=only class:low=move || scaled()[1] < 340.0 style=("--across", move || across.get().to_string())>
+        <div class="stage" node_ref=frame class:low=move || scaled()[1] < 340.0 style=("--across", move || (if single.get() { 1 } else { across.get() }).to_string())>
             {when(move || session.fault.read().is_some(), move || editor::remarks(session))}
             {views::current(session)}
             {when(move || single.get(), move || icon_button("⇄", "Next figure", move || turn.update(|turn| *turn += 1)))}

@@ -10,6 +10,7 @@
 //! ```
 
 mod by_name;
+mod chaos;
 mod continuation;
 mod equilibria;
 mod error;
@@ -17,10 +18,12 @@ mod examples;
 mod export;
 mod graph;
 mod integrate;
+mod kernel;
 mod language;
 mod limits;
 mod linear;
 mod long_run;
+mod maps;
 mod model;
 mod number;
 mod portrait;
@@ -29,6 +32,15 @@ mod simulate;
 mod sweep;
 mod text;
 
+/// For the host that runs generated code. It is not needed outside WebAssembly.
+#[doc(hidden)]
+pub mod kernels {
+    pub use crate::kernel::{Compiled, Loader, kernel_math, set_loader};
+}
+
+pub use chaos::{
+    Lyapunov, OrbitDiagram, OrbitOptions, Section, SectionOptions, lyapunov, orbit_diagram, poincare,
+};
 pub use equilibria::{Class, Continuum, Equilibria, Equilibrium, Invasion, Stability, equilibria};
 pub use error::{Error, ErrorKind, Fix, Place, Result};
 pub use examples::{Example, examples, text as example_text};
@@ -38,6 +50,7 @@ pub use language::names::canonical as canonical_name;
 pub use limits::{MODEL_BYTES as LONGEST_MODEL, OUTPUT_TIMES as LONGEST_LIST};
 pub use linear::ComplexNumber;
 pub use long_run::{Envelope, LongRun, Outcome, envelope, evenly_spaced, long_run};
+pub use maps::{Grid, Map, basins, regimes};
 pub use model::{Description, Equation, Parameter, Request, Scenario, Source, Variable, describe};
 pub use portrait::{Portrait, PortraitOptions, Separatrix, portrait};
 pub use simulate::{SimulateOptions, Simulation, Stop, simulate};

@@ -8,3 +8,4 @@ pub const SIMULATED_VARIABLES: usize = 50;
 pub const ANALYSED_VARIABLES: usize = 12;
 pub const OUTPUT_TIMES: usize = 1_000_000;
 pub const SWEEP_VALUES: usize = 2_000;
+pub const GRID_SIDE: usize = 256;

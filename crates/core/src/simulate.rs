@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, Result};
-use crate::integrate::{Solver, StopReason};
+use crate::integrate::{Leg, Solver, StopReason};
 use crate::limits;
 use crate::model::{Request, System};
 
@@ -112,7 +112,7 @@ pub(crate) fn run(system: &System, options: &SimulateOptions) -> Result<Simulati
         t: Vec::new(),
         y: vec![Vec::new(); n],
         ln_y: vec![Vec::new(); if options.logarithms { n } else { 0 }],
-        point: vec![0.0; n],
+        point: vec![0.0; 2 * n],
     };
     let outcome = match &options.times {
         Some(times) => samples.at_times(&mut solver, times, t_end),
@@ -135,18 +135,23 @@ type Outcome = std::result::Result<(), StopReason>;
 impl Samples {
     fn take(&mut self, solver: &mut Solver, t: f64) {
         self.t.push(t);
-        solver.state_at(t, &mut self.point);
-        self.y.iter_mut().zip(&self.point).for_each(|(series, &value)| series.push(value));
-        if !self.ln_y.is_empty() {
-            solver.ln_state_at(t, &mut self.point);
-            self.ln_y.iter_mut().zip(&self.point).for_each(|(series, &value)| series.push(value));
+        let (state, ln) = self.point.split_at_mut(self.y.len());
+        if self.ln_y.is_empty() {
+            solver.state_at(t, state)
+        } else {
+            solver.state_and_ln_at(t, state, ln)
         }
+        self.y
+            .iter_mut()
+            .chain(&mut self.ln_y)
+            .zip(&self.point)
+            .for_each(|(series, &value)| series.push(value));
     }
 
     fn at_times(&mut self, solver: &mut Solver, times: &[f64], t_end: f64) -> Outcome {
         for &t in times {
             while solver.t() < t {
-                solver.advance(t_end)?;
+                solver.travel(Leg { wake: t, ..Leg::to(t_end) })?;
             }
             self.take(solver, t);
         }

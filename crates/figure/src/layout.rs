@@ -48,6 +48,21 @@ pub fn overlay(layers: &[Layer], mapping: &Mapping, theme: Theme) -> Vec<Mark> {
                 pen.marker(mapping.pixel(*point), *marker);
                 taken.push(Rect::around(mapping.pixel(*point), [2.0 * marker.radius * theme.scale; 2]));
             }
+            Layer::Dots(points, ink, opacity) => {
+                pen.marks.push(Mark::Blocks {
+                    rects: dots(points, mapping, theme.scale),
+                    colour: theme.colour(*ink, *opacity),
+                });
+            }
+            Layer::Tiles(tiles, ink, opacity) => {
+                let rects = tiles.iter().filter_map(|corners| {
+                    let [[a, b], [c, d]] = corners.map(|corner| mapping.pixel(corner));
+                    let (left, right) = (a.min(c).max(plot.left), a.max(c).min(plot.right));
+                    let (top, bottom) = (b.min(d).max(plot.top), b.max(d).min(plot.bottom));
+                    (left < right && top < bottom).then_some(Rect { left, top, right, bottom })
+                });
+                pen.marks.push(Mark::Blocks { rects: rects.collect(), colour: theme.colour(*ink, *opacity) });
+            }
             Layer::Field(arrows) => field(&mut pen, arrows, mapping),
             Layer::Vertical(x, stroke) => {
                 rule(&mut pen, [plot.top, plot.bottom].map(|y| [mapping.pixel([*x, 1.0])[0], y]), *stroke);
@@ -79,11 +94,33 @@ pub fn overlay(layers: &[Layer], mapping: &Mapping, theme: Theme) -> Vec<Mark> {
     for layer in layers {
         if let Layer::Label(anchors, text, ink) = layer {
             let room = room.get_or_insert_with(|| Room::new(clip, &pen.marks, std::mem::take(&mut taken)));
-            room.hatched = layers.iter().any(|layer| matches!(layer, Layer::Field(_)));
+            room.hatched = layers
+                .iter()
+                .any(|layer| matches!(layer, Layer::Field(_) | Layer::Tiles(..) | Layer::Dots(..)));
             room.label(&mut pen, anchors.iter().map(|&anchor| mapping.pixel(anchor)), text, *ink);
         }
     }
     pen.marks
+}
+
+/// One square for each cell of a fine grid that holds a point, with those above each other joined.
+fn dots(points: &[Point], mapping: &Mapping, side: f64) -> Vec<Rect> {
+    let plot = mapping.plot;
+    let [columns, rows] = [plot.width(), plot.height()].map(|extent| (extent / side) as usize + 1);
+    let mut inked = vec![false; columns * rows];
+    for [x, y] in points.iter().map(|&point| mapping.pixel(point)).filter(|&pixel| plot.contains(pixel)) {
+        inked[((x - plot.left) / side) as usize * rows + ((y - plot.top) / side) as usize] = true;
+    }
+    let mut rects = Vec::new();
+    for (column, cells) in inked.chunks(rows).enumerate() {
+        let (left, mut top) = (plot.left + column as f64 * side, plot.top);
+        for run in cells.chunk_by(|a, b| a == b) {
+            let bottom = top + run.len() as f64 * side;
+            rects.extend(run[0].then_some(Rect { left, top, right: left + side, bottom }));
+            top = bottom;
+        }
+    }
+    rects
 }
 
 fn field(pen: &mut Pen, arrows: &[[f64; 4]], mapping: &Mapping) {

@@ -78,9 +78,26 @@ pub struct Text {
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Mark {
-    Path { points: Vec<Point>, colour: Colour, width: f64, dashes: Option<[f64; 2]> },
-    Polygon { points: Vec<Point>, colour: Colour },
-    Disc { centre: Point, radius: f64, colour: Colour },
+    Path {
+        points: Vec<Point>,
+        colour: Colour,
+        width: f64,
+        dashes: Option<[f64; 2]>,
+    },
+    Polygon {
+        points: Vec<Point>,
+        colour: Colour,
+    },
+    Disc {
+        centre: Point,
+        radius: f64,
+        colour: Colour,
+    },
+    /// Rectangles whose edges fall on whole pixels of the device.
+    Blocks {
+        rects: Vec<Rect>,
+        colour: Colour,
+    },
     Text(Text),
 }
 

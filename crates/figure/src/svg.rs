@@ -1,13 +1,14 @@
 //! A scene as SVG, with real text and vector paths.
 
 use crate::figure::Point;
-use crate::scene::{Anchor, Mark, Scene, Text};
+use crate::scene::{Anchor, Mark, Rect, Scene, Text};
 use crate::theme::{Colour, FONT};
 
 /// Text that is safe in XML or HTML content and in quoted attributes.
 pub fn escape(text: &str) -> String {
     let escaped = |c: char| match c {
-        '<' | '>' | '&' | '"' | '\'' => format!("&#{};", u32::from(c)),
+        '&' => "&amp;".to_owned(),
+        '<' | '>' | '"' | '\'' => format!("&#{};", u32::from(c)),
         '\n' => c.to_string(),
         _ if c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}') => " ".to_owned(),
         _ => c.to_string(),
@@ -54,6 +55,23 @@ fn element(mark: &Mark) -> String {
                 short(*x),
                 short(*y),
                 short(*radius),
+                paint("fill", *colour)
+            )
+        }
+        Mark::Blocks { rects, colour } => {
+            let outline = |it: &Rect| {
+                format!(
+                    "M{} {}H{}V{}H{}z",
+                    short(it.left),
+                    short(it.top),
+                    short(it.right),
+                    short(it.bottom),
+                    short(it.left)
+                )
+            };
+            format!(
+                "<path d=\"{}\" {} shape-rendering=\"crispEdges\"/>",
+                rects.iter().map(outline).collect::<String>(),
                 paint("fill", *colour)
             )
         }

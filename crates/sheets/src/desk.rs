@@ -43,8 +43,6 @@ pub struct Arrived<J: Job> {
     pub error: Option<String>,
     /// The share of the wanted jobs that is done, until all are.
     pub progress: Option<f64>,
-    /// Whether the parts are of the wanted jobs.
-    pub current: bool,
 }
 
 impl<J: Job> Arrived<J> {
@@ -101,8 +99,7 @@ impl<'a> Desk<'a> {
             .filter(|part| part.stream == J::NAME && part.job.0.ends_with(&stamp) && !jobs.is_empty());
         let done = parts.clone().filter(|part| jobs.contains(&part.job)).count();
         let progress = (done < jobs.len()).then(|| done as f64 / jobs.len() as f64);
-        let mut arrived =
-            Arrived { parts: Vec::new(), error: None, progress, current: done == parts.clone().count() };
+        let mut arrived = Arrived { parts: Vec::new(), error: None, progress };
         for part in parts {
             match (postcard::from_bytes::<(&str, J)>(&part.job.0), decode::<J>(&part.reply.0)) {
                 (Ok((_, job)), Ok(output)) => arrived.parts.push((job, output)),

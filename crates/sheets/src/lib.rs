@@ -2,7 +2,9 @@
 //! sheet. This module runs only in workers, which load it when the first of these views is opened.
 
 mod bifurcations;
+mod chaos;
 mod desk;
+mod maps;
 mod swept;
 #[cfg(test)]
 mod testing;
@@ -16,14 +18,31 @@ use desk::Desk;
 
 type View = fn(&Desk) -> Vec<Block>;
 
-const VIEWS: &[(&str, View)] = &[("bifurcations", bifurcations::sheet)];
+const VIEWS: &[(&str, View)] = &[
+    ("bifurcations", bifurcations::sheet),
+    ("chaos", chaos::sheet),
+    ("basins", maps::basins::sheet),
+    ("regimes", maps::regimes::sheet),
+];
 
 const HANDLERS: &[Handler] = &[
     (Compose::NAME, |job| respond(job, compose)),
     (Export::NAME, |job| respond(job, |it: &Export| trophic_core::export(&it.0, it.1, Some(it.2)))),
     handler::<bifurcations::Branches>(),
     handler::<bifurcations::Oscillations>(),
+    handler::<chaos::Orbits>(),
+    handler::<chaos::Spectrum>(),
+    handler::<chaos::Crossings>(),
+    handler::<maps::basins::Extents>(),
+    handler::<maps::basins::Basins>(),
+    handler::<maps::regimes::Regimes>(),
 ];
+
+#[cfg(target_arch = "wasm32")]
+#[wasm_bindgen(start)]
+fn load_kernels() {
+    trophic_loader::install();
+}
 
 #[wasm_bindgen]
 pub fn serve(message: &[u8]) -> Vec<u8> {

@@ -9,6 +9,13 @@ export function analyze(request: Common & Swept & { kind: "sweep" }): Sweep;
 export function analyze(request: Common & { kind: "long-run" }): LongRun;
 export function analyze(request: Common & Swept & { kind: "envelope"; count?: number }): Envelope;
 export function analyze(request: Common & { kind: "portrait"; window: Range[]; logarithmic?: boolean }): Portrait;
+export function analyze(request: Common & Observed & { kind: "lyapunov" }): Lyapunov;
+export function analyze(
+  request: Common & Swept & Observed & { kind: "orbit-diagram"; count?: number; variable?: string; lyapunov?: boolean },
+): OrbitDiagram;
+export function analyze(request: Common & Observed & { kind: "poincare"; variable?: string; level?: number }): Section;
+export function analyze(request: Common & Grid & { kind: "basins"; variables: [across: string, up: string] }): OutcomeMap;
+export function analyze(request: Common & Grid & { kind: "regimes"; parameters: [across: string, up: string] }): OutcomeMap;
 export function analyze(request: Common & { kind: "model" }): Description;
 export function analyze(request: { kind: "examples" }): { examples: Example[] };
 export function analyze(
@@ -33,6 +40,8 @@ export type Common = ({ model: string; example?: never } | { example: string; mo
   rtol?: number;
   /** Absolute error allowed in a signed variable. Populations are held to `rtol` at any size. */
   atol?: number;
+  /** Always or never generate code. By default that is done where it pays. The results are identical. */
+  compile?: boolean;
 };
 
 export interface Swept {
@@ -58,12 +67,18 @@ export type SimulateRequest = Common &
     logarithms?: boolean;
   };
 
+export interface Stop {
+  reason: "end" | "blow-up" | "undefined" | "step-limit";
+  t: number;
+  variable: string | null;
+}
+
 export interface Simulation {
   variables: string[];
   t: Float64Array;
   y: Float64Array[];
   lnY?: Float64Array[];
-  stop: { reason: "end" | "blow-up" | "undefined" | "step-limit"; t: number; variable: string | null };
+  stop: Stop;
   steps: number;
 }
 
@@ -134,7 +149,7 @@ export interface Sweep {
   notes: string[];
 }
 
-export type Outcome = "steady" | "cycle" | "irregular" | "widening" | "unbounded" | "undefined" | "undecided";
+export type Outcome = "steady" | "cycle" | "chaos" | "irregular" | "widening" | "unbounded" | "undefined" | "undecided";
 
 export interface LongRun {
   outcome: Outcome;
@@ -142,6 +157,8 @@ export interface LongRun {
   min: State;
   max: State;
   period: number | null;
+  /** The largest exponent, if the oscillation did not repeat. */
+  lyapunov: number | null;
   variable: string | null;
   /** How far the run went, and its state there. */
   t: number;
@@ -196,4 +213,54 @@ export interface Example {
   title: string;
   paper: boolean;
   model: string;
+}
+
+/** The stretch of time that is looked at. */
+export interface Observed {
+  transient?: number;
+  tEnd?: number;
+}
+
+export interface Lyapunov {
+  /** Largest first, with one standard error each. */
+  exponents: number[];
+  errors: number[];
+  kaplanYorke: number;
+  /** The estimates as they stood at each of `times`. */
+  times: number[];
+  history: number[][];
+  stop: Stop;
+}
+
+export interface OrbitDiagram {
+  values: number[];
+  maxima: number[][];
+  /** The variable at the end of each run, and why the run ended. */
+  last: number[];
+  stops: Stop["reason"][];
+  /** Empty unless asked for; NaN where a run broke down. */
+  lyapunov: number[];
+  errors: number[];
+}
+
+export interface Section {
+  variable: string;
+  level: number;
+  /** When and where the variable rises through the level. */
+  times: number[];
+  states: State[];
+  stop: Stop;
+}
+
+/** A plane cut into cells, 48 by 48 unless `counts` says. Each stands for its centre. */
+export interface Grid {
+  ranges: [across: Range, up: Range];
+  counts?: [across: number, up: number];
+}
+
+export interface OutcomeMap {
+  /** An example of each attractor, or each regime. */
+  kinds: LongRun[];
+  /** By row from the bottom, then by column: an index into `kinds`, or null if undecided. */
+  cells: (number | null)[][];
 }

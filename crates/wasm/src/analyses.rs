@@ -14,6 +14,11 @@ const KINDS: &[(&str, Analysis)] = &[
     ("long-run", |fields| plain(&core::long_run(&fields.request(&["kind"])?)?)),
     ("envelope", envelope),
     ("portrait", portrait),
+    ("lyapunov", lyapunov),
+    ("orbit-diagram", orbit_diagram),
+    ("poincare", poincare),
+    ("basins", |fields| map(fields, "variables", core::basins)),
+    ("regimes", |fields| map(fields, "parameters", core::regimes)),
     ("model", |fields| plain(&core::describe(&fields.request(&["kind"])?)?)),
     ("examples", examples),
     ("export", export),
@@ -61,4 +66,52 @@ fn export(fields: &Fields) -> Result<JsValue> {
     let request = fields.request(&["kind", "format", "tEnd"])?;
     let format = choose("format", &fields.required::<String>("format")?, &ExportFormat::ALL)?;
     plain(&Exported { text: core::export(&request, format, fields.optional("tEnd")?)? })
+}
+
+fn lyapunov(fields: &Fields) -> Result<JsValue> {
+    let request = fields.request(&["kind", "transient", "tEnd"])?;
+    plain(&core::lyapunov(&request, fields.optional("transient")?, fields.optional("tEnd")?)?)
+}
+
+fn orbit_diagram(fields: &Fields) -> Result<JsValue> {
+    let request = fields.request(&[
+        "kind",
+        "parameter",
+        "range",
+        "count",
+        "variable",
+        "transient",
+        "tEnd",
+        "lyapunov",
+    ])?;
+    let mut options = core::OrbitOptions::default();
+    options.parameter = fields.required("parameter")?;
+    options.values =
+        core::evenly_spaced(fields.required("range")?, fields.optional("count")?.unwrap_or(1000))?;
+    options.variable = fields.optional("variable")?;
+    (options.transient, options.t_end) = (fields.optional("transient")?, fields.optional("tEnd")?);
+    options.lyapunov = fields.optional("lyapunov")?.unwrap_or(false);
+    plain(&core::orbit_diagram(&request, &options)?)
+}
+
+fn poincare(fields: &Fields) -> Result<JsValue> {
+    let request = fields.request(&["kind", "variable", "level", "transient", "tEnd"])?;
+    let mut options = core::SectionOptions::default();
+    (options.variable, options.level) = (fields.optional("variable")?, fields.optional("level")?);
+    (options.transient, options.t_end) = (fields.optional("transient")?, fields.optional("tEnd")?);
+    plain(&core::poincare(&request, &options)?)
+}
+
+fn map(
+    fields: &Fields,
+    axes: &str,
+    compute: fn(&core::Request, &core::Grid) -> Result<core::Map>,
+) -> Result<JsValue> {
+    let request = fields.request(&["kind", axes, "ranges", "counts"])?;
+    let grid = core::Grid::new(
+        fields.required(axes)?,
+        fields.required("ranges")?,
+        fields.optional("counts")?.unwrap_or([48, 48]),
+    );
+    plain(&compute(&request, &grid)?)
 }

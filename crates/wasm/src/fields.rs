@@ -4,7 +4,7 @@ use js_sys::{Array, Float64Array, Map};
 use trophic_core::{Error, Request, Result, Source};
 use wasm_bindgen::prelude::*;
 
-const COMMON: [&str; 7] = ["model", "example", "scenario", "params", "initial", "rtol", "atol"];
+const COMMON: [&str; 8] = ["model", "example", "scenario", "params", "initial", "rtol", "atol", "compile"];
 
 #[wasm_bindgen]
 extern "C" {
@@ -58,6 +58,7 @@ impl Fields {
         request.params = self.optional("params")?.map_or_else(Vec::new, ByName::into_inner);
         request.initial = self.optional("initial")?.map_or_else(Vec::new, ByName::into_inner);
         (request.rtol, request.atol) = (self.optional("rtol")?, self.optional("atol")?);
+        request.compile = self.optional("compile")?;
         Ok(request)
     }
 }

@@ -9,6 +9,12 @@ use wasm_bindgen::prelude::*;
 
 use fields::Fields;
 
+#[cfg(target_arch = "wasm32")]
+#[wasm_bindgen(start)]
+fn load_kernels() {
+    trophic_loader::install();
+}
+
 #[wasm_bindgen]
 pub fn simulate(request: &JsValue) -> std::result::Result<JsValue, JsValue> {
     trajectory(request).map_err(results::error)

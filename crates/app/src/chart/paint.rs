@@ -128,6 +128,16 @@ pub fn paint(
             Mark::Disc { centre, radius, colour } => {
                 backend.draw_circle(fine(*centre), (FINE * radius).round() as u32, &Brush(*colour, 0.0), true)
             }
+            // plotters-canvas would set the colour again for each of many thousands.
+            Mark::Blocks { rects, colour: [red, green, blue, opacity] } => {
+                context.set_fill_style_str(&format!("#{red:02x}{green:02x}{blue:02x}{opacity:02x}"));
+                for rect in rects {
+                    let [left, top, right, bottom] = [rect.left, rect.top, rect.right, rect.bottom]
+                        .map(|edge| (edge * density).round() * FINE / density);
+                    context.fill_rect(left, top, right - left, bottom - top);
+                }
+                Ok(())
+            }
             Mark::Text(text) => backend.draw_text(&text.text, &Lettering(text), fine(text.at)),
         };
     }

@@ -28,6 +28,19 @@ const VIEWS: &[View] = &[
         figures: &[("diagram", "Bifurcation diagram"), TIME],
         usual: 1,
     },
+    View {
+        id: "chaos",
+        title: "Chaos",
+        figures: &[
+            ("orbit", "Orbit diagram"),
+            ("exponent", "Largest exponent"),
+            ("spectrum", "Lyapunov spectrum"),
+            ("section", "Poincaré section"),
+        ],
+        usual: 1,
+    },
+    View { id: "basins", title: "Basins", figures: &[("basins", "Basins of attraction"), TIME], usual: 1 },
+    View { id: "regimes", title: "Regimes", figures: &[("regimes", "Regime map"), TIME], usual: 1 },
 ];
 
 fn chosen(session: Session) -> &'static View {
@@ -61,7 +74,11 @@ pub fn chosen_figures(session: Session) -> Vec<&'static str> {
 }
 
 pub fn shows(session: Session, figure: &str) -> bool {
-    session.mode.get() == Mode::Full || chosen_figures(session).contains(&figure)
+    let chosen = chosen_figures(session);
+    let has_room = |solo: usize| {
+        figure == SENTENCE || chosen.iter().filter(|id| **id != SENTENCE).nth(solo) == Some(&figure)
+    };
+    session.mode.get() == Mode::Full || (chosen.contains(&figure) && session.solo.get().is_none_or(has_room))
 }
 
 pub fn tabs(session: Session) -> AnyView {

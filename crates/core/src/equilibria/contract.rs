@@ -59,7 +59,7 @@ fn operands_of(op: Binary, result: Interval, a: Interval, b: Interval) -> [Inter
         Binary::Mul => [cofactor(result, b), cofactor(result, a)],
         Binary::Div => [result * b, cofactor(a, result)],
         Binary::Pow if a.low >= 0.0 && b.low > 0.0 => [result.binary(Binary::Pow, b.reciprocal()), b],
-        Binary::Pow => [a, b],
+        Binary::Pow | Binary::AtMost => [a, b],
         Binary::Min => [Interval::new(result.low, f64::INFINITY); 2],
         Binary::Max => [Interval::new(f64::NEG_INFINITY, result.high); 2],
     }

@@ -2,9 +2,10 @@
 //! per-capita growth; each open population and signed variable, which no face leaves out, has zero rate.
 
 use crate::graph::{Input, Machine};
+use crate::kernel::Kernel;
 use crate::linear::{Matrix, Vector, all_finite};
 use crate::model::{Domain, System};
-use crate::number::{Degree, Interval, Scalar, Tracked};
+use crate::number::{Degree, Interval, Scalar, Tracked, Wide};
 
 /// The indices of the variables that are solved for, in order. The others are absent.
 pub type Face = Vec<usize>;
@@ -20,13 +21,13 @@ pub struct Field<'a> {
     /// The parameters whose derivatives follow the Jacobian's columns.
     pub varied: Vec<usize>,
     /// The equations, then their derivatives column by column.
-    plain: Machine<f64>,
+    plain: Kernel,
     tracked: Machine<Tracked>,
     degrees: Machine<Degree>,
     pub bounds: Machine<Interval>,
     /// The Jacobian of the equations.
     pub slope_bounds: Machine<Interval>,
-    /// The Jacobian of the rates themselves.
+    /// The Jacobian of the rates themselves, then the equations.
     pub flow_jacobian: Machine<Tracked>,
     /// Operations done so far.
     pub work: u64,
@@ -44,7 +45,7 @@ impl<'a> Field<'a> {
     pub fn new(system: &'a System, varied: &[usize]) -> Self {
         let (n, equations, mut extended) = (system.dimension(), system.reduced_rates(), system.clone());
         let slopes = extended.graph.jacobian(&equations, n);
-        let flow_jacobian = extended.graph.jacobian(&system.rates, n);
+        let flow_jacobian = [extended.graph.jacobian(&system.rates, n), equations.clone()].concat();
         let mut all = [&equations[..], &slopes].concat();
         all.extend(
             varied.iter().flat_map(|&index| extended.graph.derivative(&equations, Input::Parameter(index))),
@@ -52,10 +53,10 @@ impl<'a> Field<'a> {
         Self {
             system,
             typical: system.natural_sizes(),
-            singular_at_zero: system.is_singular_at_zero(),
+            singular_at_zero: system.is_singular_at_zero(false),
             piecewise: system.is_piecewise(),
             varied: varied.to_vec(),
-            plain: extended.machine(&all),
+            plain: Kernel::single(extended.tape(&all), &system.parameters, system.compile),
             tracked: system.machine(&equations),
             degrees: system.machine(&equations),
             bounds: system.machine(&equations),
@@ -69,7 +70,7 @@ impl<'a> Field<'a> {
     pub fn set_values(&mut self, values: &[f64]) {
         for (&index, &value) in self.varied.iter().zip(values) {
             let input = Input::Parameter(index);
-            self.plain.set(input, value);
+            self.plain.write(0, input, &[value]);
             self.degrees.set(input, Degree::constant(value));
             [&mut self.tracked, &mut self.flow_jacobian]
                 .into_iter()
@@ -148,22 +149,29 @@ impl<'a> Field<'a> {
     /// The face's equations, and their derivatives by its variables and then by the varied parameters.
     pub fn linearise(&mut self, face: &[usize], state: &[f64]) -> (Vector, Matrix) {
         let (n, m) = (state.len(), face.len());
-        (0..n).for_each(|i| self.plain.set(Input::Variable(i), self.or_zero(i, state[i])));
-        self.work += (self.plain.tape.instructions.len() + m * m * m + 100) as u64;
-        let values = self.plain.run();
+        (0..n).for_each(|i| self.plain.write(0, Input::Variable(i), &[self.or_zero(i, state[i])]));
+        self.work += (self.plain.tape().instructions.len() + m * m * m + 100) as u64;
+        self.plain.run();
+        let values = &self.plain;
         let column = |j: usize| face.get(j).copied().unwrap_or_else(|| n + j - m);
-        let residual = Vector::from_fn(m, |i, _| values.output(face[i]));
+        let residual = Vector::from_fn(m, |i, _| values.output(0, face[i]));
         (
             residual,
-            Matrix::from_fn(m, m + self.varied.len(), |i, j| values.output(n * (1 + column(j)) + face[i])),
+            Matrix::from_fn(m, m + self.varied.len(), |i, j| values.output(0, n * (1 + column(j)) + face[i])),
         )
     }
 
     /// Evaluates every equation, with the size of its terms.
     pub fn equations(&mut self, state: &[f64]) -> &Machine<Tracked> {
+        self.track(state, 1e-9)
+    }
+
+    /// A variable that may be zero counts as uncertain by rounding of this share of its typical size, so that
+    /// Newton's method can stop on its way there.
+    fn track(&mut self, state: &[f64], share: f64) -> &Machine<Tracked> {
         for (i, &value) in state.iter().enumerate() {
             let value = self.or_zero(i, value);
-            let floor = if self.is_closed(i) { 0.0 } else { 1e-9 * self.typical[i] };
+            let floor = if self.is_closed(i) { 0.0 } else { share * self.typical[i] };
             self.tracked.set(Input::Variable(i), Tracked { value, size: value.abs().max(floor) });
         }
         self.work += (3 * self.tracked.tape.instructions.len()) as u64;
@@ -171,8 +179,24 @@ impl<'a> Field<'a> {
     }
 
     pub fn is_root(&mut self, face: &[usize], state: &[f64]) -> bool {
-        let equations = self.equations(state);
+        let equations = self.track(state, 0.0);
         face.iter().all(|&i| equations.output(i).is_noise())
+    }
+
+    /// Whether the absent species' rates tend to zero however they approach it. That of y - y²/x does not.
+    pub fn absent_rates_vanish(&self, state: &[f64]) -> bool {
+        let absent: Vec<usize> = (0..state.len())
+            .filter(|&i| self.singular_at_zero && self.is_closed(i) && state[i] == 0.0)
+            .collect();
+        absent.iter().all(|&rarest| {
+            let mut rates = self.system.machine::<Wide>(&self.system.rates);
+            state.iter().enumerate().for_each(|(i, &value)| rates.state()[i] = Wide::constant(value));
+            absent
+                .iter()
+                .for_each(|&i| rates.state()[i] = Wide::from_ln(if i == rarest { -1e6 } else { -1e4 }));
+            rates.run();
+            absent.iter().all(|&i| rates.output(i).value() == 0.0)
+        })
     }
 
     /// `None` where the equations or their derivatives are undefined.

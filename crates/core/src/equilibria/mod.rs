@@ -72,6 +72,10 @@ pub(crate) fn of_system(system: &System) -> Result<Equilibria> {
     let notes = [
         (truncated, "There are too many equilibria to list. Narrow the search, as in “@search x 0..10”."),
         (bounded, "Only the ranges given by @search were searched."),
+        (
+            system.has_state_switches(),
+            "States that rest on a threshold, pushed from both sides, are not listed.",
+        ),
         (!continua.is_empty(), "Some equilibria are not isolated."),
         (
             !proved && continua.is_empty(),

@@ -54,7 +54,8 @@ pub fn find_root(field: &mut Field, face: &[usize], start: &[f64], steps: Steps)
             break;
         }
     }
-    snap_to_zero(field, face, best_root.as_ref().unwrap_or(&last_defined), best_root.is_some()).or(best_root)
+    snap_to_zero(field, face, best_root.as_ref().unwrap_or(&last_defined), best_root.is_some())
+        .or_else(|| best_root.filter(|root| field.is_root(face, root)))
 }
 
 /// Returns whether the step was so long that it had to be cut, or heads for zero or infinity.
@@ -100,14 +101,29 @@ fn snap_to_zero(field: &mut Field, face: &[usize], state: &[f64], converged: boo
     None
 }
 
+/// Solves the directions in which the equations are well determined, and returns the point with what is left
+/// of the residual, in units of rounding. Near a multiple root that leads to the floor of a curved valley.
+pub fn onto_valley_floor(field: &mut Field, face: &[usize], mut state: Vec<f64>) -> (Vec<f64>, f64) {
+    for _ in 0..3 {
+        let Some(scaled) = field.scaled(face, &state).filter(|scaled| !scaled.is_root) else { break };
+        let Some(svd) = Singular::new(&scaled.jacobian) else { break };
+        let step = svd.solve(&scaled.residual, svd.values[face.len() - 1].max(1e-4));
+        face.iter().enumerate().for_each(|(k, &i)| state[i] -= step[k] * scaled.units[k]);
+    }
+    let equations = field.equations(&state);
+    let left = face
+        .iter()
+        .map(|&i| equations.output(i))
+        .map(|rate| rate.value / (f64::EPSILON * rate.size + 1e-320));
+    let left = crate::linear::largest(left);
+    (state, left)
+}
+
 /// Whether two roots are one: close, and with nothing but rounding noise between them.
 pub fn same_root(field: &mut Field, face: &[usize], a: &[f64], b: &[f64]) -> bool {
-    let is_root_at = |field: &mut Field, share: f64| {
-        let between: Vec<f64> = a.iter().zip(b).map(|(a, b)| a + share * (b - a)).collect();
-        let equations = field.equations(&between);
-        face.iter()
-            .map(|&i| equations.output(i))
-            .all(|rate| rate.value.abs() <= 16.0 * f64::EPSILON * rate.size)
+    let distance = field.distance(a, b);
+    let mut is_root_at = |share: f64| {
+        onto_valley_floor(field, face, a.iter().zip(b).map(|(a, b)| a + share * (b - a)).collect()).1 <= 32.0
     };
-    field.distance(a, b) < 1e-2 && [0.4, 0.75].into_iter().all(|share| is_root_at(field, share))
+    distance < 1e-2 && (face.is_empty() || [0.4, 0.75].into_iter().all(&mut is_root_at))
 }

@@ -190,7 +190,7 @@ impl Search<'_, '_> {
 
     fn record(&mut self, face: &Face, state: Vec<f64>) -> bool {
         let (field, found) = (&mut *self.field, &mut self.found);
-        if !field.admits(face, &state) {
+        if !(field.admits(face, &state) && field.absent_rates_vanish(&state)) {
             return false;
         }
         if found.roots[self.first..].iter().any(|known| same_root(field, face, &known.state, &state)) {

@@ -2,7 +2,7 @@
 //! of rounding where the equations flatten out towards zero or infinity.
 
 use super::field::Field;
-use super::newton::{Steps, find_root};
+use super::newton::{Steps, find_root, onto_valley_floor};
 use crate::linear::{Singular, Vector};
 
 /// A root is looked into if its scaled Jacobian has a singular value below this.
@@ -69,15 +69,33 @@ pub fn nature(field: &mut Field, face: &[usize], state: &[f64]) -> Nature {
 fn multiplicity(field: &mut Field, face: &[usize], state: &[f64], svd: &Singular) -> Option<Vec<f64>> {
     let last = face.len() - 1;
     let (smallest, direction) = (svd.values[last], svd.right.column(last).into_owned());
-    if smallest < 1e-15 {
-        return Some(state.to_vec());
-    }
     let reach = (64.0 * f64::EPSILON / smallest).min(1e-4);
-    let nearby = field.scaled(face, &moved(field, face, state, &(&direction * reach)))?;
-    let change = svd.left.column(last).dot(&(nearby.jacobian * &direction)) - smallest;
-    (change.abs() > 0.5 * smallest).then(|| {
-        let better = moved(field, face, state, &(direction * (-reach * smallest / change)));
-        if field.is_root(face, &better) && field.admits(face, &better) { better } else { state.to_vec() }
+    let mut changes_much = |reach: f64| {
+        let nearby = onto_valley_floor(field, face, moved(field, face, state, &(&direction * reach))).0;
+        decompose(field, face, &nearby)
+            .is_some_and(|there| (there.values[last] - smallest).abs() > 0.5 * smallest)
+    };
+    if !(smallest < 1e-15 || changes_much(reach) || changes_much(-reach)) {
+        return None;
+    }
+    // Rounding blurs the root into a stretch of the valley, whose middle is the best estimate.
+    let along = |field: &mut Field, reach: f64| {
+        onto_valley_floor(field, face, moved(field, face, state, &(&direction * reach)))
+    };
+    let [back, forth] = [-1e-2, 1e-2].map(|mut outside| {
+        let mut inside = 0.0;
+        for _ in 0..36 {
+            let middle = 0.5 * (inside + outside);
+            *(if along(field, middle).1 < 1000.0 { &mut inside } else { &mut outside }) = middle;
+        }
+        inside
+    });
+    let better = along(field, 0.5 * (back + forth)).0;
+    let keeps_zeros = state.iter().zip(&better).all(|(&was, &now)| was != 0.0 || now == 0.0);
+    Some(if keeps_zeros && field.is_root(face, &better) && field.admits(face, &better) {
+        better
+    } else {
+        state.to_vec()
     })
 }
 

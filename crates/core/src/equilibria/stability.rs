@@ -69,7 +69,8 @@ impl Linearisation {
         field.work += (3 * field.flow_jacobian.tape.instructions.len() + 20 * n * n) as u64;
         let tracked: Vec<Tracked> = state.iter().map(|&value| Tracked::constant(value)).collect();
         let entries = field.flow_jacobian.at(&tracked);
-        let matrix = |of: fn(Tracked) -> f64| Matrix::from_iterator(n, n, entries.outputs().map(of));
+        let matrix =
+            |of: fn(Tracked) -> f64| Matrix::from_iterator(n, n, entries.outputs().take(n * n).map(of));
         Self { jacobian: matrix(|entry| entry.value), sizes: matrix(|entry| entry.size) }
     }
 
@@ -79,6 +80,17 @@ impl Linearisation {
         let mut exact = Self::at(field, state);
         if all_finite(exact.jacobian.as_slice()) {
             return exact;
+        }
+        // An absent species' row holds only its per-capita rate, even where the slopes of that are infinite.
+        let n = state.len();
+        for i in (0..n).filter(|&i| field.is_closed(i) && state[i] == 0.0) {
+            let growth = field.flow_jacobian.output(n * n + i);
+            if !growth.value.is_nan() {
+                (0..n).for_each(|j| {
+                    (exact.jacobian[(i, j)], exact.sizes[(i, j)]) =
+                        if i == j { (growth.value, growth.size) } else { (0.0, 0.0) }
+                });
+            }
         }
         let [a, b] = [1.0, -1.0].map(|tilt| {
             let near = |i: usize| VANISHING.powf(1.0 + 0.2 * tilt * (i as f64 + 1.0) / state.len() as f64);

@@ -154,7 +154,8 @@ impl Program {
                 .map(|each| format!("{:.0e}", tolerance(each)))
                 .collect(),
             longest_step,
-            stiff,
+            // XPPAUT's explicit method gives up at the jump where a population runs out.
+            stiff: stiff || (format == ExportFormat::Xpp && system.can_run_out.contains(&true)),
         }
     }
 }

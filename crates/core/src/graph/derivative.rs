@@ -77,6 +77,7 @@ impl Graph {
     fn binary_slope(&mut self, op: Binary, result: Id, [a, b]: [Id; 2], [da, db]: [Id; 2]) -> Id {
         match op {
             Binary::Add | Binary::Sub => self.binary(op, da, db),
+            Binary::AtMost => Id::ZERO,
             Binary::Mul => self.dot(&[da, a], &[b, db]),
             Binary::Div => {
                 let loss = self.mul(result, db);

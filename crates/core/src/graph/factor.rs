@@ -34,6 +34,7 @@ impl Graph {
             Node::Input(Input::Variable(i)) if i == variable => Id::ONE,
             Node::Constant(_) | Node::Input(_) | Node::Test(..) => return None,
             Node::Unary(op @ (Unary::Neg | Unary::Abs), a) => self.unary(op, of(a)?),
+            Node::Unary(Unary::Sqrt, a) => self.div(of(a)?, id),
             Node::Unary(op, a) => {
                 let (inner, series) = (of(a)?, quotient_series(op)?);
                 let outer = self.over_argument(id, a, series);
@@ -45,7 +46,7 @@ impl Graph {
             },
             Node::Binary(Binary::Div, a, b) => self.div(of(a)?, b),
             Node::Binary(Binary::Pow, a, b) => {
-                let quotient = of(a).filter(|_| self.value(b).is_none_or(|exponent| exponent > 1.0))?;
+                let quotient = of(a).filter(|_| self.value(b).is_none_or(|exponent| exponent > 0.0))?;
                 let less_one = self.sub(b, Id::ONE);
                 let rest = self.binary(Binary::Pow, a, less_one);
                 self.mul(quotient, rest)

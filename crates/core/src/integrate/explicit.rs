@@ -1,13 +1,15 @@
 //! One step of DOP853, and its interpolant.
 
+use super::cruise::KEPT_STAGES;
 use super::flow::{Flow, Quantity};
 use super::solver::Step;
 use super::tableau::{DENSE, ERRORS, NODES, STAGES, WEIGHTS};
 use super::tolerance::Tolerance;
+use crate::graph::Input;
 
 /// The most that the step times an eigenvalue may be. The method is stable up to 6.4, but past 4 its
 /// interpolant is poor and near 5.6 its error estimate has a zero.
-const TRUSTED_LIMIT: f64 = 4.0;
+pub const TRUSTED_LIMIT: f64 = 4.0;
 
 pub struct Explicit {
     n: usize,
@@ -37,6 +39,12 @@ impl Explicit {
             interpolant_ready: false,
             scaled_step: 0.0,
         }
+    }
+
+    /// For a step that was taken elsewhere.
+    pub fn slope_mut(&mut self, stage: usize) -> &mut [f64] {
+        self.interpolant_ready = false;
+        &mut self.slopes[stage * self.n..][..self.n]
     }
 
     /// Puts the weighted sum of the slopes in `scratch`.
@@ -91,21 +99,43 @@ impl Explicit {
     }
 
     fn prepare_interpolant(&mut self, flow: &mut Flow, step: &Step) {
-        (STAGES + 1..NODES.len()).for_each(|stage| self.stage(flow, step, stage));
         for i in 0..self.n {
             let change = step.to[i] - step.from[i];
             self.interpolant[7 * i] = change;
             self.interpolant[7 * i + 1] = step.h * step.slope_from[i] - change;
             self.interpolant[7 * i + 2] = 2.0 * change - step.h * (step.slope_from[i] + step.slope_to[i]);
         }
-        for (row, weights) in DENSE.iter().enumerate() {
-            self.combine(weights);
-            for (i, sum) in self.scratch.iter().enumerate() {
-                // An extra stage can stray where the model is undefined; the cubic part still stands.
-                self.interpolant[7 * i + 3 + row] = if sum.is_finite() { step.h * sum } else { 0.0 };
+        if flow.suits_cruising() {
+            self.highest_coefficients_by_kernel(flow, step);
+        } else {
+            (STAGES + 1..NODES.len()).for_each(|stage| self.stage(flow, step, stage));
+            for (row, weights) in DENSE.iter().enumerate() {
+                self.combine(weights);
+                self.scratch
+                    .iter()
+                    .enumerate()
+                    .for_each(|(i, sum)| self.interpolant[7 * i + 3 + row] = step.h * sum);
             }
         }
+        // An extra stage can stray where the model is undefined; the cubic part still stands.
+        self.interpolant
+            .iter_mut()
+            .filter(|coefficient| !coefficient.is_finite())
+            .for_each(|coefficient| *coefficient = 0.0);
         self.interpolant_ready = true;
+    }
+
+    fn highest_coefficients_by_kernel(&mut self, flow: &mut Flow, step: &Step) {
+        let (n, sides) = (self.n, flow.sides.len());
+        let kernel = flow.interpolant();
+        kernel.write(0, Input::Variable(0), &step.from);
+        kernel.write(0, Input::Time, &[step.t]);
+        kernel.write(0, Input::Extra(sides), &[step.h]);
+        for (k, stage) in KEPT_STAGES.into_iter().chain([STAGES]).enumerate() {
+            kernel.write(0, Input::Extra(sides + 1 + k * n), &self.slopes[stage * n..][..n]);
+        }
+        kernel.run();
+        (0..n).for_each(|i| kernel.read(0, 4 * i, &mut self.interpolant[7 * i + 3..][..4]));
     }
 
     pub fn interpolate(&mut self, flow: &mut Flow, step: &Step, share: f64, out: &mut [f64]) {

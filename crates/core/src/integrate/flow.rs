@@ -2,7 +2,9 @@
 
 use rustc_hash::FxHashMap;
 
+use super::cruise;
 use crate::graph::{Binary, Graph, Id, Input, Layout, Machine, Node, Tape, Unary};
+use crate::kernel::{Kernel, Policy};
 use crate::linear::Matrix;
 use crate::model::{Domain, System};
 use crate::number::{Scalar, Tracked, Wide};
@@ -27,7 +29,7 @@ pub struct Mode {
 
 /// One tape, run on doubles unless a population is too rare for them.
 struct Program {
-    plain: Machine<f64>,
+    plain: Kernel,
     wide: Option<Machine<Wide>>,
 }
 
@@ -48,6 +50,11 @@ struct Form {
     programs: [Option<Program>; 4],
     rounding: Option<Machine<Tracked>>,
     needs_range: bool,
+    /// The cruising tape, and the interpolant for its steps.
+    cruiser: Option<Kernel>,
+    interpolant: Option<Kernel>,
+    /// Steps taken in this mode since the start of the run.
+    steps: usize,
 }
 
 /// Below e^-100 a cube may underflow.
@@ -62,6 +69,9 @@ pub struct Flow {
     reduced: Vec<Id>,
     switch_functions: Vec<Id>,
     singular_at_zero: bool,
+    policy: Policy,
+    /// The operations in the rates.
+    size: usize,
     /// -1, 0 or 1 for each switch.
     pub sides: Vec<f64>,
     mode: Mode,
@@ -87,7 +97,9 @@ impl Flow {
             switch_functions: reduced.split_off(system.dimension()),
             reduced,
             graph,
-            singular_at_zero: system.is_singular_at_zero(),
+            singular_at_zero: system.is_singular_at_zero(true),
+            policy: system.compile,
+            size: system.tape(&system.rates).instructions.len(),
             sides: vec![0.0; switches.len()],
             mode: Mode { charts: vec![Chart::Plain; system.dimension()], sliding: Vec::new() },
             form: Form::new(Vec::new(), Vec::new(), false),
@@ -107,7 +119,7 @@ impl Flow {
             return;
         }
         if self.idle.len() > 64 {
-            self.idle.clear();
+            self.idle.values_mut().for_each(Form::unload);
         }
         let left = std::mem::replace(&mut self.mode, mode);
         let form = self.idle.remove(&self.mode).unwrap_or_else(|| self.build());
@@ -119,10 +131,80 @@ impl Flow {
         for form in self.idle.values_mut().chain([&mut self.form]) {
             form.rounding = None;
             for program in form.programs.iter_mut().flatten() {
-                program.plain.set(Input::Parameter(index), value);
+                program.plain.write(0, Input::Parameter(index), &[value]);
                 program.wide = None;
             }
+            form.cruiser
+                .iter_mut()
+                .chain(&mut form.interpolant)
+                .for_each(|kernel| kernel.write(0, Input::Parameter(index), &[value]));
         }
+    }
+
+    pub fn parameters(&self) -> &[f64] {
+        &self.parameters
+    }
+
+    /// Forgets all that would make one run differ from the same run done first.
+    pub fn restart(&mut self) {
+        self.set_mode(Mode { charts: vec![Chart::Plain; self.domains.len()], sliding: Vec::new() });
+        self.idle.values_mut().chain([&mut self.form]).for_each(|form| form.steps = 0);
+        self.work = 0;
+    }
+
+    pub fn count_step(&mut self) {
+        self.form.steps += 1;
+    }
+
+    /// A tape of whole steps takes a while to build, so a mode must first have lasted that long.
+    pub fn suits_cruising(&self) -> bool {
+        let size = self.size + 12 * self.domains.len();
+        size < 2500 && !self.form.needs_range && self.form.steps > size / 32
+    }
+
+    /// The work of one attempt while cruising, whose operations are about four times as quick.
+    pub fn cruising_cost(&self) -> u64 {
+        (3 * self.size + 45 * self.domains.len() + 20) as u64
+    }
+
+    pub fn cruiser(&mut self, lanes: usize) -> Kernel {
+        let positive = self
+            .mode
+            .charts
+            .iter()
+            .zip(&self.domains)
+            .map(|(chart, domain)| *chart == Chart::Plain && domain.is_population());
+        let plan = cruise::plan(
+            &mut self.graph.clone(),
+            &self.form.rates,
+            &positive.collect::<Vec<_>>(),
+            self.layout,
+            lanes,
+        );
+        Kernel::new(plan, &self.parameters, self.policy)
+    }
+
+    /// Lends this mode's one-lane cruiser, which `return_cruiser` takes back.
+    pub fn borrow_cruiser(&mut self) -> Kernel {
+        self.form.cruiser.take().unwrap_or_else(|| self.cruiser(1))
+    }
+
+    pub fn return_cruiser(&mut self, kernel: Kernel) {
+        self.form.cruiser = Some(kernel);
+    }
+
+    /// The kernel of `cruise::interpolant`, with its sides filled in.
+    pub fn interpolant(&mut self) -> &mut Kernel {
+        let (n, sides) = (self.domains.len(), self.sides.len());
+        self.work += self.cruising_cost() / 2;
+        let kernel = self.form.interpolant.get_or_insert_with(|| {
+            let mut graph = self.graph.clone();
+            let outputs = cruise::interpolant(&mut graph, &self.form.rates, sides);
+            let layout = self.layout.with_extras(sides + 1 + (cruise::KEPT_STAGES.len() + 1) * n);
+            Kernel::single(Tape::new(&graph, &outputs, layout), &self.parameters, self.policy)
+        });
+        kernel.write(0, Input::Extra(0), &self.sides);
+        kernel
     }
 
     /// The value of a variable, given the solver's coordinate for it.
@@ -159,7 +241,6 @@ impl Flow {
         }
         let mut logs = (0..charts.len()).filter(|&i| charts[i] == Chart::Log);
         let needs_range = logs.any(|i| self.singular_at_zero || self.domains[i] == Domain::Open);
-        self.work += graph.size() as u64;
         Form::new(rates, guards, needs_range)
     }
 
@@ -173,7 +254,7 @@ impl Flow {
             Quantity::Approach => graph.derivative_in_time(&guards[..self.sides.len()], rates),
         };
         Program {
-            plain: Machine::new(&Tape::new(graph, &outputs, self.layout), &self.parameters),
+            plain: Kernel::single(Tape::new(graph, &outputs, self.layout), &self.parameters, self.policy),
             wide: None,
         }
     }
@@ -184,15 +265,19 @@ impl Flow {
             self.form.programs[quantity as usize] = Some(self.program(quantity));
         }
         let Some(Program { plain, wide }) = &mut self.form.programs[quantity as usize] else { return };
-        self.work += (plain.tape.instructions.len() + 8 * y.len()) as u64;
+        self.work += (plain.tape().instructions.len() + 8 * y.len()) as u64;
         let is_deep = |(chart, &coordinate): (&Chart, &f64)| *chart == Chart::Log && coordinate < DEEP;
         if self.form.needs_range && self.mode.charts.iter().zip(y).any(is_deep) {
-            let wide = wide.get_or_insert_with(|| Machine::new(&plain.tape, &self.parameters));
+            let wide = wide.get_or_insert_with(|| Machine::new(plain.tape(), &self.parameters));
             out.iter_mut()
                 .zip(run(wide, t, y, &self.sides).outputs())
                 .for_each(|(out, value)| *out = value.value());
         } else {
-            out.iter_mut().zip(run(plain, t, y, &self.sides).outputs()).for_each(|(out, value)| *out = value);
+            plain.write(0, Input::Variable(0), y);
+            plain.write(0, Input::Time, &[t]);
+            plain.write(0, Input::Extra(0), &self.sides);
+            plain.run();
+            plain.read(0, 0, out);
         }
     }
 
@@ -214,8 +299,22 @@ impl Flow {
 }
 
 impl Form {
+    /// Frees all that can be built again.
+    fn unload(&mut self) {
+        (self.programs, self.rounding, self.cruiser, self.interpolant) = Default::default();
+    }
+
     fn new(rates: Vec<Id>, guards: Vec<Id>, needs_range: bool) -> Self {
-        Self { rates, guards, programs: Default::default(), rounding: None, needs_range }
+        Self {
+            rates,
+            guards,
+            programs: Default::default(),
+            rounding: None,
+            needs_range,
+            cruiser: None,
+            interpolant: None,
+            steps: 0,
+        }
     }
 }
 

@@ -1,18 +1,22 @@
-//! The step loop: error control, changes of chart and method, and cutting a step at an event.
+//! The step loop: error control and the choice of method. Plain steps are left to the cruising tape.
 
-use super::breakdown::{Crawl, Diagnosis, StopReason};
+use super::boarding::Leg;
+use super::breakdown::{Crawl, StopReason};
+use super::events::Event;
 use super::explicit::Explicit;
-use super::flow::{Chart, Flow, Mode, Quantity};
+use super::flow::{Chart, Flow, Quantity};
 use super::landmarks::Landmarks;
 use super::radau::Radau;
 use super::stiffness::Stiffness;
 use super::switches::{Guards, switch_functions};
 use super::tolerance::Tolerance;
 use crate::linear::all_finite;
-use crate::model::{Domain, System};
+use crate::model::System;
 
 /// The operations that one run may take: a few seconds' worth.
-const WORK_LIMIT: u64 = 2_000_000_000;
+const WORK_LIMIT: u64 = 3_000_000_000;
+/// A size that counts as blow-up.
+pub const LARGEST: f64 = 1e290;
 
 /// One attempted step, in the solver's coordinates.
 pub struct Step {
@@ -24,35 +28,34 @@ pub struct Step {
     pub slope_to: Vec<f64>,
 }
 
-#[derive(Clone, Copy)]
-enum Event {
-    Switch(usize),
-    /// An open population has been driven to zero.
-    Emptied(usize),
-}
-
 pub struct Solver {
-    flow: Flow,
-    landmarks: Option<Landmarks>,
-    guards: Guards,
-    time_switches: usize,
-    tolerance: Tolerance,
-    explicit: Explicit,
-    radau: Radau,
-    stiffness: Stiffness,
-    crawl: Crawl,
-    step: Step,
-    step_was_implicit: bool,
+    pub(super) flow: Flow,
+    pub(super) landmarks: Option<Landmarks>,
+    pub(super) guards: Guards,
+    pub(super) time_switches: usize,
+    pub(super) tolerance: Tolerance,
+    pub(super) explicit: Explicit,
+    pub(super) radau: Radau,
+    pub(super) stiffness: Stiffness,
+    pub(super) crawl: Crawl,
+    pub(super) step: Step,
+    pub(super) step_was_implicit: bool,
     /// The share of `step` that was used, less than 1 after an event.
-    used: f64,
-    event: Option<Event>,
-    t: f64,
-    y: Vec<f64>,
+    pub(super) used: f64,
+    pub(super) event: Option<Event>,
+    pub(super) t: f64,
+    pub(super) y: Vec<f64>,
     /// Whether `step.slope_to` is the slope at `y`.
-    slope_known: bool,
-    next_h: f64,
-    next_landmark: f64,
-    scratch: Vec<f64>,
+    pub(super) slope_known: bool,
+    pub(super) next_h: f64,
+    pub(super) next_landmark: f64,
+    pub(super) scratch: Vec<f64>,
+    /// What the cruising tape's step control remembers, and whether it has met trouble.
+    pub(super) ideal_h: f64,
+    pub(super) rejections: f64,
+    pub(super) needs_care: bool,
+    /// Room for numbers on their way to a kernel.
+    pub(super) luggage: Vec<f64>,
     pub work_limit: u64,
     /// Attempted steps since the start.
     pub steps: usize,
@@ -85,6 +88,10 @@ impl Solver {
             next_h: 0.0,
             next_landmark: 0.0,
             scratch: zeros(),
+            ideal_h: 0.0,
+            rejections: 0.0,
+            needs_care: false,
+            luggage: Vec::new(),
             work_limit: WORK_LIMIT,
             steps: 0,
             culprit: None,
@@ -95,8 +102,10 @@ impl Solver {
 
     /// Begins a new run, keeping only the compiled equations.
     pub fn restart(&mut self, t: f64, state: &[f64]) {
-        self.flow.set_mode(Mode { charts: vec![Chart::Plain; state.len()], sliding: Vec::new() });
-        self.flow.work = 0;
+        self.flow.restart();
+        self.step.slope_from.fill(0.0);
+        self.step.slope_to.fill(0.0);
+        (self.ideal_h, self.rejections, self.needs_care) = (0.0, 0.0, false);
         self.y.copy_from_slice(state);
         self.tolerance.peaks.iter_mut().zip(state).for_each(|(peak, value)| *peak = value.abs());
         (self.t, self.step.t, self.next_landmark, self.next_h) = (t, t, t, 0.0);
@@ -104,10 +113,20 @@ impl Solver {
         (self.event, self.culprit, self.slope_known, self.steps) = (None, None, false, 0);
     }
 
-    /// Takes effect at the next `restart`.
-    pub fn set_parameter(&mut self, index: usize, value: f64) {
-        self.flow.set_parameter(index, value);
-        self.landmarks.iter_mut().for_each(|landmarks| landmarks.set_parameter(index, value));
+    /// Restarts with some parameters, given by index, changed, and with this much work allowed.
+    pub fn depart(&mut self, changes: &[(usize, f64)], t: f64, state: &[f64], work: u64) {
+        for &(index, value) in changes {
+            self.flow.set_parameter(index, value);
+            self.landmarks.iter_mut().for_each(|landmarks| landmarks.set_parameter(index, value));
+        }
+        self.restart(t, state);
+        self.work_limit = work;
+    }
+
+    /// Changes the signed variables from `first` on, between steps.
+    pub fn adjust(&mut self, first: usize, change: impl FnOnce(&mut [f64])) {
+        change(&mut self.y[first..]);
+        self.slope_known = false;
     }
 
     pub fn t(&self) -> f64 {
@@ -133,72 +152,41 @@ impl Solver {
         self.stiffness.paid
     }
 
-    /// The state at a time within the last step.
-    pub fn state_at(&mut self, t: f64, out: &mut [f64]) {
-        self.coordinates_at(t, out);
-        out.iter_mut().enumerate().for_each(|(i, value)| *value = self.flow.natural(i, *value));
-    }
-
-    /// The logarithm of the state, which stays accurate where the state underflows.
-    pub fn ln_state_at(&mut self, t: f64, out: &mut [f64]) {
-        self.coordinates_at(t, out);
-        for (i, value) in
-            out.iter_mut().enumerate().filter(|(i, _)| self.flow.mode().charts[*i] != Chart::Log)
-        {
-            *value = self.flow.natural(i, *value).ln();
-        }
-    }
-
-    pub fn state(&self) -> Vec<f64> {
-        self.y.iter().enumerate().map(|(i, &y)| self.flow.natural(i, y)).collect()
-    }
-
-    /// The time within the last step at which a variable peaked (`sign` 1) or bottomed out (`sign` -1).
-    pub fn turning_point(&mut self, i: usize, sign: f64) -> Option<f64> {
-        let (mut rising, mut falling) =
-            ((0.0, sign * self.step.slope_from[i]), (1.0, sign * self.step.slope_to[i]));
-        if !(rising.1 > 0.0 && falling.1 <= 0.0) {
-            return None;
-        }
-        let (mut point, mut slope) = (std::mem::take(&mut self.scratch), vec![0.0; i + 1]);
-        let (mut share, mut last_rose) = (0.0, None);
-        // The Illinois variant of false position, on the rate itself.
-        for _ in 0..30 {
-            let last = share;
-            share = rising.0 + (falling.0 - rising.0) * rising.1 / (rising.1 - falling.1);
-            if (share - last).abs() < 1e-9 || share.is_nan() {
-                break;
-            }
-            self.interpolate(share, &mut point);
-            self.flow.evaluate(Quantity::Rates, self.step.t + share * self.step.h, &point, &mut slope);
-            let rose = sign * slope[i] > 0.0;
-            let (moved, kept) = if rose { (&mut rising, &mut falling) } else { (&mut falling, &mut rising) };
-            *moved = (share, sign * slope[i]);
-            kept.1 *= if last_rose.replace(rose) == Some(rose) { 0.5 } else { 1.0 };
-        }
-        self.scratch = point;
-        (share <= self.used).then_some(self.step.t + share * self.step.h)
-    }
-
-    fn coordinates_at(&mut self, t: f64, out: &mut [f64]) {
-        if t >= self.t {
-            out.copy_from_slice(&self.y);
-        } else {
-            self.interpolate(((t - self.step.t) / self.step.h).clamp(0.0, self.used), out);
-        }
-    }
-
-    fn interpolate(&mut self, share: f64, out: &mut [f64]) {
-        if self.step_was_implicit {
-            self.radau.interpolate(&self.step, share, out);
-        } else {
-            self.explicit.interpolate(&mut self.flow, &self.step, share, out);
-        }
-    }
-
     /// Takes one accepted step towards `t_end`.
     pub fn advance(&mut self, t_end: f64) -> Result<(), StopReason> {
-        self.begin_step(t_end)?;
+        self.travel(Leg { wake: f64::NEG_INFINITY, ..Leg::to(t_end) })
+    }
+
+    /// Takes one or more steps, and stops no later than after the first that the leg asks to see.
+    pub fn travel(&mut self, leg: Leg) -> Result<(), StopReason> {
+        while !self.step_unless_cruising(leg)? {
+            let mut kernel = self.flow.borrow_cruiser();
+            self.board(&mut kernel, 0, leg);
+            kernel.run();
+            while !self.has_halted(&kernel, 0) {
+                kernel.run();
+            }
+            let stepped = self.alight(&kernel, 0, leg);
+            self.flow.return_cruiser(kernel);
+            if stepped? {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// Takes one step and returns true, or returns false if the next steps can be left to the cruising tape.
+    pub(super) fn step_unless_cruising(&mut self, leg: Leg) -> Result<bool, StopReason> {
+        self.begin_step(leg.t_end)?;
+        if self.flow.work < self.work_limit && self.can_cruise() {
+            return Ok(false);
+        }
+        (self.ideal_h, self.rejections, self.needs_care) = (0.0, 0.0, false);
+        self.flow.count_step();
+        self.step_with_care(leg.t_end).map(|()| true)
+    }
+
+    fn step_with_care(&mut self, t_end: f64) -> Result<(), StopReason> {
         let mut rejections = 0;
         loop {
             if self.flow.work > self.work_limit {
@@ -304,148 +292,22 @@ impl Solver {
             .max(1e-100 * span)
     }
 
-    fn choose_charts(&mut self) {
-        for i in 0..self.y.len() {
-            let (y, was) = (self.y[i], self.flow.mode().charts[i]);
-            let trough = match self.flow.domains[i] {
-                Domain::Signed => continue,
-                Domain::Closed(_) => (1e-6 * self.tolerance.peaks[i]).max(1e-100),
-                Domain::Open => 1e-100,
-            };
-            match was {
-                Chart::Log if y > (100.0 * trough).ln() => self.set_chart(i, Chart::Plain, y.exp()),
-                Chart::Log => {}
-                _ if y <= 0.0 => self.empty(i),
-                _ if y < trough => self.set_chart(i, Chart::Log, y.ln()),
-                _ => self.set_chart(i, Chart::Plain, y),
-            }
-        }
-    }
-
-    fn set_chart(&mut self, i: usize, chart: Chart, coordinate: f64) {
-        self.y[i] = coordinate;
-        if self.flow.mode().charts[i] != chart {
-            let mut mode = self.flow.mode().clone();
-            mode.charts[i] = chart;
-            self.flow.set_mode(mode);
-            self.slope_known = false;
-        }
-    }
-
-    fn empty(&mut self, i: usize) {
-        self.set_chart(
-            i,
-            if self.flow.domains[i] == Domain::Open { Chart::Held } else { Chart::Absent },
-            0.0,
-        );
-    }
-
-    /// When an inflow starts, ln x of a vanishingly rare population jumps; beside the inflow it was zero.
-    fn empty_faint_open_populations(&mut self) -> bool {
-        let is_faint =
-            |&i: &usize| self.flow.domains[i] == Domain::Open && self.flow.mode().charts[i] == Chart::Log;
-        let faint: Vec<usize> = (0..self.y.len()).filter(is_faint).collect();
-        faint.iter().for_each(|&i| self.empty(i));
-        !faint.is_empty()
-    }
-
-    /// Carries on after the step size has collapsed, if the cause allows.
-    fn recover(&mut self) -> Result<(), StopReason> {
-        self.next_h = 0.0;
-        match self.crawl.diagnose(&self.flow, self.t, &self.y, &self.step.slope_from) {
-            Diagnosis::Extinction(i) => self.empty(i),
-            Diagnosis::Stop(StopReason::Undefined, _) if self.hop_over_switch() => {}
-            Diagnosis::Stop(reason, culprit) => {
-                self.culprit = culprit;
-                return Err(reason);
-            }
-        }
-        Ok(())
-    }
-
-    /// A frozen branch may be undefined just past its switch, as in if(x > 1, sqrt(x - 1), 0).
-    fn hop_over_switch(&mut self) -> bool {
-        if !self.guards.any(&self.flow) {
-            return false;
-        }
-        let h = 1e-10 * self.t;
-        let ahead: Vec<f64> =
-            self.y.iter().zip(&self.step.slope_from).map(|(y, slope)| y + h * slope).collect();
-        self.event = self.guards.failed(&mut self.flow, self.t + h, &ahead).map(Event::Switch);
-        if self.event.is_some() {
-            (self.t, self.y) = (self.t + h, ahead);
-        }
-        self.event.is_some()
-    }
-
     fn accept(&mut self, t: f64, t_end: f64) -> Result<(), StopReason> {
         self.y.copy_from_slice(&self.step.to);
         (self.t, self.used, self.slope_known) = (t, 1.0, true);
         self.cut_at_first_event();
         if self.step_was_implicit {
             self.stiffness.after_implicit_step(self.step.h, &self.radau.jacobian);
-        } else if self.steps.is_multiple_of(50_000) {
-            self.stiffness.go_implicit();
         } else {
-            self.stiffness.after_explicit_step(self.explicit.scaled_step, (t_end - t) / self.step.h);
+            self.stiffness.count_explicit_step(self.explicit.scaled_step);
+            self.stiffness.review((t_end - t) / self.step.h, self.steps);
         }
+        self.check_size()
+    }
+
+    pub(super) fn check_size(&mut self) -> Result<(), StopReason> {
         self.culprit =
-            (0..self.y.len()).find(|&i| self.y[i].abs() > 1e290 && self.flow.natural(i, self.y[i]) != 0.0);
+            (0..self.y.len()).find(|&i| self.y[i].abs() >= LARGEST && self.flow.natural(i, self.y[i]) != 0.0);
         if self.culprit.is_some() { Err(StopReason::BlowUp) } else { Ok(()) }
-    }
-
-    fn emptied(&self, point: &[f64]) -> Option<usize> {
-        let charts = &self.flow.mode().charts;
-        (0..point.len())
-            .find(|&i| point[i] < 0.0 && self.flow.domains[i] == Domain::Open && charts[i] == Chart::Plain)
-    }
-
-    fn event_at(&mut self, share: f64, point: &mut [f64]) -> Option<Event> {
-        self.interpolate(share, point);
-        self.emptied(point).map(Event::Emptied).or_else(|| {
-            let t = self.step.t + share * self.step.h;
-            self.guards
-                .any(&self.flow)
-                .then(|| self.guards.failed(&mut self.flow, t, point))?
-                .map(Event::Switch)
-        })
-    }
-
-    fn cut_at_first_event(&mut self) {
-        const PROBES: u32 = 8;
-        let near_zero = |i: usize| {
-            let reach = self.step.h * self.step.slope_from[i];
-            self.flow.domains[i] == Domain::Open && self.step.from[i] + 2.0 * reach.min(0.0) < 0.0
-        };
-        if !(self.guards.any(&self.flow)
-            || self.emptied(&self.y).is_some()
-            || (0..self.y.len()).any(near_zero))
-        {
-            return;
-        }
-        let mut point = std::mem::take(&mut self.scratch);
-        let mut shares = (1..=PROBES).map(|probe| f64::from(probe) / f64::from(PROBES));
-        if let Some((mut after, mut event)) =
-            shares.find_map(|share| Some((share, self.event_at(share, &mut point)?)))
-        {
-            let mut before = after - 1.0 / f64::from(PROBES);
-            for _ in 0..50 {
-                let middle = 0.5 * (before + after);
-                match self.event_at(middle, &mut point) {
-                    Some(earlier) => (after, event) = (middle, earlier),
-                    None => before = middle,
-                }
-            }
-            self.interpolate(after, &mut point);
-            self.y.copy_from_slice(&point);
-            if let Event::Emptied(i) = event {
-                self.y[i] = 0.0;
-            }
-            self.t = self.t.min(self.step.t + after * self.step.h);
-            (self.used, self.event, self.slope_known) = (after, Some(event), false);
-            // Events that pile up at one instant must end in a collapse, not run to the work limit.
-            self.next_h = self.next_h.min(1e3 * after * self.step.h);
-        }
-        self.scratch = point;
     }
 }

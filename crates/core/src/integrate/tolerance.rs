@@ -7,6 +7,7 @@ use crate::model::{Domain, System};
 pub struct Tolerance {
     rtol: f64,
     atol: Option<f64>,
+    own: Vec<Option<f64>>,
     /// The largest size that each variable has had.
     pub peaks: Vec<f64>,
     /// The allowed error is `absolute` plus `relative` times the size of the solver's coordinate.
@@ -20,10 +21,35 @@ impl Tolerance {
         Self {
             rtol: system.rtol,
             atol: system.atol,
+            own: system.own_tolerances.clone(),
             peaks: zeros.clone(),
             absolute: zeros.clone(),
             relative: zeros,
         }
+    }
+
+    /// The absolute bound, the share of the variable's peak that is added to it, and the relative bound.
+    pub fn rule(&self, i: usize, chart: Chart, domain: Domain) -> [f64; 3] {
+        let floor = |share: f64| match self.atol {
+            Some(atol) => [atol + 1e-300, 0.0, self.rtol],
+            None if self.peaks[i] > 0.0 => [1e-300, share * self.rtol, self.rtol],
+            None => {
+                let others = Some(largest(self.peaks.iter().copied())).filter(|&size| size > 0.0);
+                [1e-3 * share * self.rtol * others.unwrap_or(1e-3), share * self.rtol, self.rtol]
+            }
+        };
+        match (self.own[i], chart, domain) {
+            (Some(own), ..) => [own, 0.0, own],
+            (_, Chart::Log, _) => [self.rtol, 0.0, 4.0 * f64::EPSILON],
+            (_, _, Domain::Signed) => floor(1e-3),
+            (_, Chart::Held, _) => floor(1e-6),
+            _ => [1e-300, 0.0, self.rtol],
+        }
+    }
+
+    /// Below this, the inflow of an open population may be lost in rounding.
+    pub fn faint(&self, i: usize) -> f64 {
+        1e-7 * self.peaks[i]
     }
 
     /// Sets the bounds for a step of size `h` from `y`.
@@ -34,19 +60,9 @@ impl Tolerance {
             if chart != Chart::Log {
                 self.peaks[i] = self.peaks[i].max(coordinate.abs());
             }
-            let floor = |share: f64| {
-                let own = self.peaks[i];
-                let size = if own > 0.0 { own } else { 1e-3 * largest(self.peaks.iter().copied()) };
-                self.atol.unwrap_or(share * self.rtol * if size > 0.0 { size } else { 1e-6 })
-            };
-            let (absolute, relative) = match (chart, flow.domains[i]) {
-                (Chart::Log, _) => (self.rtol, 4.0 * f64::EPSILON),
-                (_, Domain::Signed) => (floor(1e-3), self.rtol),
-                (_, Domain::Open) if coordinate == 0.0 => (floor(1e-6), self.rtol),
-                _ => (0.0, self.rtol),
-            };
-            (self.absolute[i], self.relative[i]) = (absolute + 1e-300, relative);
-            faint_inflow |= flow.domains[i] == Domain::Open && coordinate < 1e-7 * self.peaks[i];
+            let [absolute, of_peak, relative] = self.rule(i, chart, flow.domains[i]);
+            (self.absolute[i], self.relative[i]) = (absolute + of_peak * self.peaks[i], relative);
+            faint_inflow |= flow.domains[i] == Domain::Open && coordinate < self.faint(i);
         }
         // An inflow such as (y - 1)² can sink into rounding noise, which no step size would resolve.
         if faint_inflow {

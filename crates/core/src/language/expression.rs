@@ -7,6 +7,8 @@ use super::tokens::{Kind, Token, decimal_comma, typed};
 use crate::error::{Error, Fix, Place, Result};
 use crate::limits;
 
+const MOST_WARNINGS: usize = 20;
+
 /// What the model defines. Whether `f(…)` is a call or a product depends on it.
 #[derive(Default)]
 pub struct Vocabulary {
@@ -158,7 +160,6 @@ impl<'a> Parser<'a> {
 
     /// `1/2x` is refused. `1/2 x` is `(1/2) x`, with a warning.
     fn check_factor_after_division(&mut self, start: usize, slash: usize, factor: usize) -> Result<()> {
-        const MOST_WARNINGS: usize = 20;
         let tight = self.tokens[factor].tight;
         if !tight && self.warnings.len() >= MOST_WARNINGS {
             return Ok(());
@@ -215,10 +216,41 @@ impl<'a> Parser<'a> {
                 self.at += 1;
                 Expr { form: Form::Number(value), place }
             }
-            _ if self.eat("^").is_some() => self.signed()?,
+            _ if self.eat("^").is_some() => self.exponent(start, &base)?,
             _ => return Ok(base),
         };
         Ok(self.finish(start, Form::Power(base.into(), exponent.into())))
+    }
+
+    /// In `x^1/2` and `e^-2t` the exponent ends sooner than its writer probably meant.
+    fn exponent(&mut self, start: usize, base: &Expr) -> Result<Expr> {
+        let (first, exponent) = (self.at, self.signed()?);
+        let is_bare = !self.tokens[self.at - 1].is_any(")]}");
+        let is_e =
+            matches!(&base.form, Form::Name(name) if name == "e") && !self.vocabulary.values.contains("e");
+        let extra = match &self.tokens[self.at..] {
+            [slash, Token { kind: Kind::Number(_), tight: true, .. }, ..]
+                if slash.is('/') && slash.tight && matches!(exponent.form, Form::Number(1.0)) =>
+            {
+                2
+            }
+            [next, ..] if next.tight && next.name().is_some() && (is_e || self.tokens[first].is('-')) => 1,
+            _ => 0,
+        };
+        if is_bare && extra > 0 && self.warnings.len() < MOST_WARNINGS {
+            let end = self.at + extra;
+            let whole = format!("{}({})", typed(&self.tokens[start..first]), typed(&self.tokens[first..end]));
+            let message = format!(
+                "In “{}” the exponent is only {}. For more, write {whole}.",
+                typed(&self.tokens[start..end]),
+                typed(&self.tokens[first..self.at])
+            );
+            self.warnings.push(
+                Error::syntax(self.tokens[start].place.through(self.tokens[end - 1].place), message)
+                    .with(Fix::Replace(whole)),
+            );
+        }
+        Ok(exponent)
     }
 
     fn atom(&mut self) -> Result<Expr> {

@@ -35,9 +35,12 @@ pub fn spectrum(matrix: &Matrix, sizes: &Matrix) -> Option<Vec<Eigenvalue>> {
     Some(found)
 }
 
-/// The strongly connected components of the pattern of non-zero entries. At most 64 rows.
+/// The strongly connected components of the pattern of non-zero entries. Past 64 rows it is all one.
 pub fn irreducible_blocks(matrix: &Matrix) -> Vec<Vec<usize>> {
     let n = matrix.nrows();
+    if n > 64 {
+        return vec![(0..n).collect()];
+    }
     let row =
         |i: usize| (0..n).filter(|&j| i == j || matrix[(i, j)] != 0.0).fold(0u64, |bits, j| bits | 1 << j);
     let mut reach: Vec<u64> = (0..n).map(row).collect();

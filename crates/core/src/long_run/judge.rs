@@ -1,4 +1,4 @@
-//! Follows a trajectory through ever longer windows until one of them settles the question.
+//! Whether what a window shows settles the long run.
 //!
 //! A species counts as dying out only once the others rest or repeat and it is still falling. Being rare
 //! is not enough: a prey can come back from e^-1182.
@@ -8,7 +8,6 @@ use super::{LongRun, Outcome};
 use crate::equilibria::field::Field;
 use crate::equilibria::newton::{Steps, find_root};
 use crate::equilibria::stability::Linearisation;
-use crate::integrate::{Solver, StopReason};
 use crate::linear::largest;
 use crate::model::System;
 
@@ -18,67 +17,36 @@ const REPEAT: f64 = 2e-5;
 const FAINT: f64 = 14.0;
 const LONGEST_PATTERN: usize = 32;
 
-pub fn follow(system: &System, solver: &mut Solver, field: Option<&mut Field>, work: u64) -> LongRun {
-    let n = system.dimension();
-    let forced = !system.is_autonomous();
-    let horizon = system.time_span * if forced { 1e3 } else { 1e7 };
-    let mut judge = Judge { system, field, sizes: vec![0.0; n], last_distance: 0.0, history: Vec::new() };
-    solver.work_limit = work;
-    loop {
-        let (start, steps) = (solver.t(), solver.steps);
-        let earliest = if forced { system.time_span } else { 0.0 };
-        let done = |solver: &Solver| {
-            solver.t() > (1.5 * start).max(earliest)
-                && (start > 0.0 || solver.steps > steps + 40 || solver.t() > system.time_span)
-        };
-        let (window, stopped) = Window::watch(solver, horizon, &done);
-        (0..n).for_each(|i| judge.sizes[i] = largest([judge.sizes[i], window.min[i], window.max[i]]));
-        let at_horizon = solver.t() >= horizon;
-        let is_last = at_horizon || stopped.is_some();
-        let variable = solver.culprit.map(|i| system.names[i].clone());
-        match stopped {
-            Some(StopReason::BlowUp) => {
-                return LongRun { variable, ..judge.report(Outcome::Unbounded, solver, &window) };
-            }
-            Some(StopReason::Undefined) => {
-                return LongRun { variable, ..judge.report(Outcome::Undefined, solver, &window) };
-            }
-            _ => {}
-        }
-        // A forced model may lie still until something happens, so it is followed to the end.
-        let may_rest = if forced { at_horizon } else { stopped.is_none() };
-        if let Some(state) = may_rest.then(|| judge.resting_state(&window)).flatten() {
-            let extinct = judge.names(|i| state[i] == 0.0);
-            return LongRun {
-                extinct,
-                min: state.clone(),
-                max: state,
-                ..judge.report(Outcome::Steady, solver, &window)
-            };
-        }
-        if let Some(cycle) =
-            judge.repetition(&window, is_last).and_then(|repeat| judge.confirm(solver, &window, repeat))
-        {
-            return cycle;
-        }
-        judge.history.push(window);
-        if is_last {
-            return judge.unsettled(solver);
-        }
-    }
-}
-
-struct Judge<'s, 'f, 'a> {
+pub struct Judge<'s> {
     system: &'s System,
-    field: Option<&'f mut Field<'a>>,
+    start: &'s [f64],
     /// The largest size that each variable has had.
     sizes: Vec<f64>,
     /// How far the last window strayed from the nearest stable equilibrium.
     last_distance: f64,
-    history: Vec<Window>,
+    /// The windows that settled nothing.
+    pub history: Vec<Window>,
 }
 
-impl Judge<'_, '_, '_> {
+impl<'s> Judge<'s> {
+    pub fn new(system: &'s System, start: &'s [f64]) -> Self {
+        Self { system, start, sizes: vec![0.0; start.len()], last_distance: 0.0, history: Vec::new() }
+    }
+
+    pub fn note_sizes(&mut self, peaks: &[f64]) {
+        self.sizes.copy_from_slice(peaks);
+    }
+
+    pub fn at_rest(&mut self, window: &Window, field: Option<&mut Field>) -> Option<LongRun> {
+        let state = self.resting_state(window, field)?;
+        Some(LongRun {
+            extinct: self.names(|i| state[i] == 0.0),
+            min: state.clone(),
+            max: state,
+            ..self.report(Outcome::Steady, window)
+        })
+    }
+
     fn is_population(&self, i: usize) -> bool {
         self.system.domains[i].is_population()
     }
@@ -88,7 +56,7 @@ impl Judge<'_, '_, '_> {
         populations.map(|i| self.system.names[i].clone()).collect()
     }
 
-    fn report(&self, outcome: Outcome, solver: &Solver, window: &Window) -> LongRun {
+    pub fn report(&self, outcome: Outcome, window: &Window) -> LongRun {
         LongRun {
             outcome,
             extinct: self.names(|i| window.last.ln[i] == f64::NEG_INFINITY),
@@ -96,8 +64,9 @@ impl Judge<'_, '_, '_> {
             max: window.max.clone(),
             period: None,
             variable: None,
-            t: solver.t(),
-            state: solver.state(),
+            lyapunov: None,
+            t: window.last.t,
+            state: window.last.state.clone(),
         }
     }
 
@@ -105,7 +74,7 @@ impl Judge<'_, '_, '_> {
         self.is_population(i) && (ln == f64::NEG_INFINITY || ln < self.sizes[i].ln() - FAINT)
     }
 
-    fn resting_state(&mut self, window: &Window) -> Option<Vec<f64>> {
+    fn resting_state(&mut self, window: &Window, field: Option<&mut Field>) -> Option<Vec<f64>> {
         let (n, Window { first, last, .. }) = (self.sizes.len(), window);
         let is_gone = |i: usize| last.ln[i] == f64::NEG_INFINITY;
         let sinks = |i: usize| is_gone(i) || (window.falling[i] && last.ln[i] < first.ln[i] - 0.1);
@@ -121,7 +90,7 @@ impl Judge<'_, '_, '_> {
             (0..n).all(|i| window.swing(i) == 0.0 && (is_gone(i) || !window.falling[i] && state[i] != 0.0));
 
         let previous = std::mem::take(&mut self.last_distance);
-        let Some(field) = self.field.as_deref_mut() else { return still.then_some(state) };
+        let Some(field) = field else { return still.then_some(state) };
         let face = field.face_of(&state);
         let root = find_root(field, &face, &state, Steps::Linear).filter(|root| field.admits(&face, root));
         let Some(root) = root.filter(|root| field.distance(root, &state) < 0.1) else {
@@ -143,7 +112,7 @@ impl Judge<'_, '_, '_> {
     }
 
     /// The period, and which species are dying out, if the last peaks of some variable repeat.
-    fn repetition(&self, window: &Window, is_last: bool) -> Option<(f64, Vec<bool>)> {
+    pub fn repetition(&self, window: &Window, is_last: bool) -> Option<(f64, Vec<bool>)> {
         let n = self.sizes.len();
         let sinks = |i: usize, a: &Moment, b: &Moment| {
             self.is_faint(i, window.highest_ln[i])
@@ -177,16 +146,8 @@ impl Judge<'_, '_, '_> {
         Some((back(0).t - back(pattern).t, (0..n).map(|i| sinks(i, back(pattern), back(0))).collect()))
     }
 
-    /// Measures one more period. Its swing must be like the window's, or the repeats were a dying spiral's.
-    fn confirm(
-        &self,
-        solver: &mut Solver,
-        before: &Window,
-        (period, vanishing): (f64, Vec<bool>),
-    ) -> Option<LongRun> {
-        let limit = std::mem::replace(&mut solver.work_limit, u64::MAX);
-        let (mut window, _) = Window::watch(solver, solver.t() + period, &|_| false);
-        solver.work_limit = limit;
+    /// Takes one more period. Its swing must be like the window's before, or the repeats were a dying spiral's.
+    pub fn confirmed(&self, mut window: Window, before: &Window, vanishing: &[bool]) -> Option<LongRun> {
         if (0..vanishing.len()).all(|i| {
             vanishing[i] || window.swing(i) <= (0.3 * before.swing(i)).max(1e-5 * window.max[i].abs())
         }) {
@@ -197,16 +158,16 @@ impl Judge<'_, '_, '_> {
             .for_each(|i| (window.min[i], window.max[i]) = (0.0, 0.0));
         Some(LongRun {
             extinct: self.names(|i| vanishing[i]),
-            period: Some(period),
-            ..self.report(Outcome::Cycle, solver, &window)
+            period: Some(window.duration()),
+            ..self.report(Outcome::Cycle, &window)
         })
     }
 
-    fn unsettled(mut self, solver: &Solver) -> LongRun {
+    pub fn unsettled(&mut self) -> LongRun {
         let n = self.sizes.len();
         // The last window was cut short, and may be too brief to say anything.
         if let [.., before, last] = &self.history[..]
-            && last.last.t - last.first.t < 0.5 * (before.last.t - before.first.t)
+            && last.duration() < 0.5 * before.duration()
         {
             self.history.pop();
         }
@@ -217,12 +178,12 @@ impl Judge<'_, '_, '_> {
             let rises = window.last.state[i].abs() > 1.2 * earlier.first.state[i].abs()
                 && window.last.state[i].abs() >= 0.5 * size(window, i);
             (rises || size(window, i) > 1.5 * size(earlier, i))
-                && size(window, i) > 1e3 * self.system.natural_sizes()[i].max(self.system.initial[i].abs())
+                && size(window, i) > 1e3 * self.system.natural_sizes()[i].max(self.start[i].abs())
         };
         if let Some(i) = (0..n).find(escapes) {
             return LongRun {
                 variable: Some(self.system.names[i].clone()),
-                ..self.report(Outcome::Unbounded, solver, window)
+                ..self.report(Outcome::Unbounded, window)
             };
         }
         let recent = &self.history[self.history.len().saturating_sub(8)..];
@@ -254,7 +215,7 @@ impl Judge<'_, '_, '_> {
         let fades = |i: usize| {
             self.is_faint(i, window.highest_ln[i]) && window.highest_ln[i] < earlier.lowest_ln[i] - 10.0
         };
-        let mut report = self.report(outcome, solver, window);
+        let mut report = self.report(outcome, window);
         if outcome == Outcome::Irregular {
             report.extinct = self.names(|i| fades(i) || window.last.ln[i] == f64::NEG_INFINITY);
         }

@@ -1,19 +1,25 @@
 //! What one trajectory does in the end, judged by following it until it clearly repeats or rests.
 
 mod judge;
+mod watcher;
 mod window;
+
+use std::cell::RefCell;
 
 use serde::{Deserialize, Serialize};
 
+use crate::chaos::lyapunov::{Meter, Metered};
+use crate::chaos::tangent::with_tangents;
 use crate::equilibria::field::Field;
 use crate::error::{Error, Result};
-use crate::integrate::Solver;
+use crate::integrate::{Solver, Voyage, sail, sail_alone};
 use crate::limits;
 use crate::model::{Request, System, Varied};
+use watcher::Watcher;
 
 /// The operations spent on one verdict, and on each value of an envelope.
-const WORK: u64 = 60_000_000;
-const ENVELOPE_WORK: u64 = 6_000_000;
+const WORK: u64 = 25_000_000;
+const ENVELOPE_WORK: u64 = 4_000_000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
@@ -21,7 +27,9 @@ const ENVELOPE_WORK: u64 = 6_000_000;
 pub enum Outcome {
     Steady,
     Cycle,
-    /// Still oscillating, without repeating, when the run ended.
+    /// Oscillating with a Lyapunov exponent that is clearly positive.
+    Chaos,
+    /// Still oscillating, without repeating and without clear chaos, when the run ended.
     Irregular,
     /// Oscillating with ever deeper troughs, as near a heteroclinic cycle.
     Widening,
@@ -42,6 +50,8 @@ pub struct LongRun {
     pub min: Vec<f64>,
     pub max: Vec<f64>,
     pub period: Option<f64>,
+    /// The largest Lyapunov exponent, if the oscillation did not repeat.
+    pub lyapunov: Option<f64>,
     /// The variable that escaped or became undefined.
     pub variable: Option<String>,
     /// How far the run went, and its state there.
@@ -56,13 +66,72 @@ pub struct Envelope {
     pub runs: Vec<LongRun>,
 }
 
-pub fn long_run(request: &Request) -> Result<LongRun> {
-    Ok(of_system(&System::of(request)?, WORK))
+/// One run: the parameters that it changes, by index, and its start.
+pub(crate) struct Trial {
+    pub changes: Vec<(usize, f64)>,
+    pub start: Vec<f64>,
 }
 
-pub(crate) fn of_system(system: &System, work: u64) -> LongRun {
-    let mut field = system.require_analysable().is_ok().then(|| Field::new(system, &[]));
-    judge::follow(system, &mut Solver::new(system), field.as_mut(), work)
+impl Trial {
+    pub fn with(system: &System, changes: Vec<(usize, f64)>) -> Self {
+        Self { start: system.initial_with(&changes), changes }
+    }
+}
+
+pub fn long_run(request: &Request) -> Result<LongRun> {
+    let system = System::of(request)?;
+    Ok(survey(&system, &[], &[Trial::with(&system, Vec::new())], WORK).remove(0))
+}
+
+fn sail_all<V: Voyage>(system: &System, voyages: &mut [V]) {
+    match voyages {
+        [only] => sail_alone(&mut Solver::new(system), only),
+        _ => sail(system, voyages.iter_mut().map(|voyage| voyage as &mut dyn Voyage).collect()),
+    }
+}
+
+/// The long run of each trial. `varied` are the parameters that they change, in their order.
+pub(crate) fn survey(system: &System, varied: &[usize], trials: &[Trial], work: u64) -> Vec<LongRun> {
+    let field = system.require_analysable().is_ok().then(|| RefCell::new(Field::new(system, varied)));
+    // The allowance is in steps more than in operations, up to a point.
+    let allowed = work * (system.dimension() as u64).div_ceil(3).min(4);
+    let mut watchers: Vec<Watcher> = trials
+        .iter()
+        .map(|trial| Watcher::new(system, trial, field.as_ref(), allowed, work < WORK))
+        .collect();
+    sail_all(system, &mut watchers);
+    let mut runs: Vec<LongRun> = watchers.into_iter().filter_map(|watcher| watcher.result).collect();
+    if !system.has_state_switches() && runs.iter().any(|run| run.outcome == Outcome::Irregular) {
+        test_for_chaos(system, trials, &mut runs, allowed);
+    }
+    runs
+}
+
+/// Runs each irregular trajectory as long again, with a tangent.
+fn test_for_chaos(system: &System, trials: &[Trial], runs: &mut [LongRun], work: u64) {
+    let (n, extended) = (system.dimension(), with_tangents(system, 1));
+    let mut irregular: Vec<_> =
+        runs.iter_mut().zip(trials).filter(|(run, _)| run.outcome == Outcome::Irregular).collect();
+    let metered = |(run, trial): &(&mut LongRun, &Trial)| Metered {
+        meter: Meter::new(n, 1, [1.1 * run.t, 2.0 * run.t]),
+        changes: trial.changes.clone(),
+        start: [&run.state, &extended.initial[n..]].concat(),
+        from: run.t,
+        work: 6 * work,
+        breakdown: None,
+    };
+    let mut measured: Vec<Metered> = irregular.iter().map(metered).collect();
+    sail_all(&extended, &mut measured);
+    for ((run, _), Metered { meter, breakdown, .. }) in irregular.iter_mut().zip(measured) {
+        let Some(&[(exponent, error)]) = meter.estimates().filter(|_| breakdown.is_none()).as_deref() else {
+            continue;
+        };
+        run.lyapunov = Some(exponent);
+        // On a torus the tangent's length only wanders, or grows in proportion to time: by a few e-folds at most.
+        if exponent > 1.5 * error && exponent * 0.9 * run.t > 12.0 {
+            run.outcome = Outcome::Chaos;
+        }
+    }
 }
 
 /// `count` values from one end of the range to the other.
@@ -87,13 +156,7 @@ pub fn envelope(request: &Request, parameter: &str, values: &[f64]) -> Result<En
     let varied = Varied::over(&model, parameter, values)?;
     let mut system = System::new(&model, request, &[varied])?;
     system.rtol = request.rtol.map_or(1e-8, |_| system.rtol);
-    let mut field = system.require_analysable().is_ok().then(|| Field::new(&system, &[varied.index]));
-    let mut solver = Solver::new(&system);
-    let runs = values.iter().map(|&value| {
-        solver.set_parameter(varied.index, value);
-        solver.restart(0.0, &system.initial_with(&[(varied.index, value)]));
-        field.iter_mut().for_each(|field| field.set_values(&[value]));
-        judge::follow(&system, &mut solver, field.as_mut(), ENVELOPE_WORK)
-    });
-    Ok(Envelope { runs: runs.collect(), values: values.to_vec() })
+    let trials: Vec<Trial> =
+        values.iter().map(|&value| Trial::with(&system, vec![(varied.index, value)])).collect();
+    Ok(Envelope { runs: survey(&system, &[varied.index], &trials, ENVELOPE_WORK), values: values.to_vec() })
 }

@@ -1,6 +1,6 @@
-//! What a trajectory did over one stretch of time.
+//! What a trajectory did over one stretch of time, seen at its ends and its turning points.
 
-use crate::integrate::{Solver, StopReason};
+use crate::integrate::Solver;
 
 #[derive(Clone)]
 pub struct Moment {
@@ -12,8 +12,7 @@ pub struct Moment {
 impl Moment {
     fn at(solver: &mut Solver, t: f64, n: usize) -> Self {
         let mut moment = Self { t, state: vec![0.0; n], ln: vec![0.0; n] };
-        solver.state_at(t, &mut moment.state);
-        solver.ln_state_at(t, &mut moment.ln);
+        solver.state_and_ln_at(t, &mut moment.state, &mut moment.ln);
         moment
     }
 }
@@ -27,20 +26,14 @@ pub struct Window {
     pub highest_ln: Vec<f64>,
     /// For each variable, the moments of its local maxima.
     pub peaks: Vec<Vec<Moment>>,
-    /// Whether each variable's logarithm fell during the last step.
+    /// Whether each variable is falling at the end.
     pub falling: Vec<bool>,
 }
 
 impl Window {
-    /// Steps towards `horizon` until `done`, and says why it stopped if that was sooner.
-    pub fn watch(
-        solver: &mut Solver,
-        horizon: f64,
-        done: &dyn Fn(&Solver) -> bool,
-    ) -> (Self, Option<StopReason>) {
-        let n = solver.state().len();
+    pub fn open(solver: &mut Solver, n: usize) -> Self {
         let now = Moment::at(solver, solver.t(), n);
-        let mut window = Self {
+        Self {
             min: now.state.clone(),
             max: now.state.clone(),
             lowest_ln: now.ln.clone(),
@@ -49,29 +42,28 @@ impl Window {
             last: now,
             peaks: vec![Vec::new(); n],
             falling: vec![false; n],
-        };
-        while solver.t() < horizon && !done(solver) {
-            if let Err(reason) = solver.advance(horizon) {
-                return (window, Some(reason));
-            }
-            window.note_step(solver, n);
         }
-        (window, None)
     }
 
-    fn note_step(&mut self, solver: &mut Solver, n: usize) {
-        for i in 0..n {
-            for sign in [1.0, -1.0] {
-                if let Some(t) = solver.turning_point(i, sign) {
-                    let moment = Moment::at(solver, t, n);
-                    self.include(&moment);
-                    self.peaks[i].extend((sign > 0.0).then_some(moment));
-                }
+    pub fn note_step(&mut self, solver: &mut Solver) {
+        let n = self.min.len();
+        for (i, sign) in (0..n).flat_map(|i| [(i, 1.0), (i, -1.0)]) {
+            if let Some(t) = solver.turning_point(i, sign) {
+                let moment = Moment::at(solver, t, n);
+                self.include(&moment);
+                self.peaks[i].extend((sign > 0.0).then_some(moment));
             }
         }
-        let now = Moment::at(solver, solver.t(), n);
+        // A variable can also turn at a jump in its rate.
+        if solver.ended_at_event() || solver.ended_at_landmark() {
+            self.include(&Moment::at(solver, solver.t(), n));
+        }
+    }
+
+    pub fn close(&mut self, solver: &mut Solver) {
+        let now = Moment::at(solver, solver.t(), self.min.len());
         self.include(&now);
-        (0..n).for_each(|i| self.falling[i] = now.ln[i] < self.last.ln[i]);
+        self.falling.iter_mut().enumerate().for_each(|(i, falling)| *falling = solver.is_falling(i));
         self.last = now;
     }
 
@@ -85,5 +77,9 @@ impl Window {
 
     pub fn swing(&self, i: usize) -> f64 {
         self.max[i] - self.min[i]
+    }
+
+    pub fn duration(&self) -> f64 {
+        self.last.t - self.first.t
     }
 }

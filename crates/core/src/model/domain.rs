@@ -91,11 +91,12 @@ fn rate_at_zero(system: &System, i: usize, populations: &[bool], varied: &[Varie
 }
 
 impl System {
-    /// Whether a rate may depend on how populations approach zero, as with x/(x + y), ln x or x^0.1.
-    pub fn is_singular_at_zero(&self) -> bool {
+    /// Whether a rate may be defined only as a limit where populations are zero, as with x/(x + y) or ln x.
+    /// With `roots_too`, also whether it has an infinite slope there, as x^0.1 does.
+    pub fn is_singular_at_zero(&self, roots_too: bool) -> bool {
         let sensitive = |id: Id| match self.graph.node(id) {
-            Node::Binary(Binary::Div, _, a) | Node::Binary(Binary::Pow, a, _) => Some(a),
-            Node::Unary(Unary::Ln | Unary::Sqrt, a) => Some(a),
+            Node::Binary(Binary::Div, _, a) | Node::Unary(Unary::Ln, a) => Some(a),
+            Node::Binary(Binary::Pow, a, _) | Node::Unary(Unary::Sqrt, a) if roots_too => Some(a),
             _ => None,
         };
         let operands = self.graph.reachable(&self.rates).into_iter().filter_map(sensitive);

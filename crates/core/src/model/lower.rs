@@ -63,6 +63,18 @@ pub fn lower(mut syntax: Syntax) -> Result<Model> {
         variable.start_range = definition.range;
     }
     apply_directives(&syntax, &mut variables)?;
+    for Declared { name, .. } in variables.iter().filter(|variable| variable.start.is_none()) {
+        if let Some((stray, _)) = parameters
+            .iter()
+            .find(|(it, _)| it.name.strip_prefix(name).is_some_and(|rest| ["0", "_0"].contains(&rest)))
+        {
+            let message = format!(
+                "{} is a parameter, and {name} has no start. A start is written {name}(0).",
+                stray.name
+            );
+            warnings.push(Error::syntax(stray.place, message).with(Fix::Replace(format!("{name}(0)"))));
+        }
+    }
 
     let names: Vec<&str> = parameters.iter().map(|(definition, _)| definition.name.as_str()).collect();
     if let Some(Mention { name, place }) =

@@ -32,11 +32,21 @@ pub struct Request {
     pub initial: Vec<(String, f64)>,
     pub rtol: Option<f64>,
     pub atol: Option<f64>,
+    /// Always or never generate code. By default that is done where it pays. Results are the same.
+    pub compile: Option<bool>,
 }
 
 impl Request {
     pub fn new(source: Source) -> Self {
-        Self { source, scenario: None, params: Vec::new(), initial: Vec::new(), rtol: None, atol: None }
+        Self {
+            source,
+            scenario: None,
+            params: Vec::new(),
+            initial: Vec::new(),
+            rtol: None,
+            atol: None,
+            compile: None,
+        }
     }
 
     pub fn text(model: &str) -> Self {
@@ -105,6 +115,9 @@ pub struct System {
     pub time_span: f64,
     pub rtol: f64,
     pub atol: Option<f64>,
+    /// For variables that an analysis has added: a tolerance of their own, both absolute and relative.
+    pub own_tolerances: Vec<Option<f64>>,
+    pub compile: Option<bool>,
 }
 
 impl System {
@@ -143,6 +156,8 @@ impl System {
             rates,
             domains: Vec::new(),
             can_run_out: Vec::new(),
+            own_tolerances: vec![None; model.variables.len()],
+            compile: request.compile,
             search_bounds: model.variables.iter().map(|variable| variable.search_bounds).collect(),
             parameters,
             starts,
@@ -189,6 +204,18 @@ impl System {
         starts.run().outputs().collect()
     }
 
+    /// Adds a signed variable, such as a component of a tangent.
+    pub fn extend(&mut self, rate: Id, start: f64, tolerance: Option<f64>) {
+        self.names.push("a derivative".to_owned());
+        self.rates.push(rate);
+        self.domains.push(Domain::Signed);
+        self.can_run_out.push(false);
+        self.search_bounds.push(None);
+        self.starts.push(self.graph.constant(start));
+        self.initial.push(start);
+        self.own_tolerances.push(tolerance);
+    }
+
     /// The same autonomous system with time running backwards.
     pub fn reversed(&self) -> Self {
         let mut reversed = self.clone();
@@ -230,6 +257,12 @@ impl System {
         self.rates.iter().all(|&rate| !self.graph.dependence(rate).time)
     }
 
+    pub fn has_state_switches(&self) -> bool {
+        let is_switch =
+            |&id: &Id| matches!(self.graph.node(id), Node::Test(..)) && self.graph.dependence(id).state;
+        self.graph.reachable(&self.rates).iter().any(is_switch)
+    }
+
     /// Whether the rates have a jump or a kink somewhere in the state space.
     pub fn is_piecewise(&self) -> bool {
         self.graph.reachable(&self.rates).into_iter().any(|id| {
@@ -256,6 +289,10 @@ impl System {
                  Set the forcing's parameter to 0, or remove it, to see them.",
             ));
         }
+        self.require_small()
+    }
+
+    pub fn require_small(&self) -> Result<()> {
         let (count, limit) = (self.dimension(), limits::ANALYSED_VARIABLES);
         if count > limit {
             return Err(Error::limit(format!(

@@ -217,6 +217,7 @@ impl Scalar for Interval {
             Binary::Div => self / other,
             _ if self.is_empty() || other.is_empty() => Self::EMPTY,
             Binary::Pow => self.real_power(other),
+            Binary::AtMost => (self - other).test(Relation::AtMost),
             Binary::Min | Binary::Max => {
                 Self::new(self.low.binary(op, other.low), self.high.binary(op, other.high))
             }

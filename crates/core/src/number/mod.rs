@@ -36,6 +36,8 @@ pub enum Binary {
     Pow,
     Min,
     Max,
+    /// 1 if the first is at most the second, else 0, even if one is undefined. Only step control uses it.
+    AtMost,
 }
 
 pub trait Scalar: Copy {
@@ -96,8 +98,10 @@ impl Scalar for f64 {
             Binary::Div => self / other,
             Binary::Pow => self.powf(other),
             Binary::Min | Binary::Max if self.is_nan() || other.is_nan() => f64::NAN,
-            Binary::Min => self.min(other),
-            Binary::Max => self.max(other),
+            // As in WebAssembly, -0 is less than 0.
+            Binary::Min => std::cmp::min_by(self, other, f64::total_cmp),
+            Binary::Max => std::cmp::max_by(self, other, f64::total_cmp),
+            Binary::AtMost => f64::from(self <= other),
         }
     }
 

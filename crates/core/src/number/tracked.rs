@@ -57,6 +57,7 @@ impl Scalar for Tracked {
             Binary::Min | Binary::Max => {
                 return Self { value, size: if value == a { self.size } else { other.size } };
             }
+            Binary::AtMost => [0.0; 2],
             Binary::Mul => [b, a],
             Binary::Div => [1.0 / b, value / b],
             Binary::Pow => [b * value / a, value * a.abs().ln()],

@@ -71,6 +71,7 @@ impl Scalar for Wide {
                 Self::from_ln(self.unary(Unary::Ln).value() * other.value())
             }
             Binary::Pow => Self::constant(self.value().powf(other.value())),
+            Binary::AtMost => self.binary(Binary::Sub, other).test(Relation::AtMost),
             Binary::Min | Binary::Max => {
                 let first = if op == Binary::Min { Relation::AtMost } else { Relation::AtLeast };
                 self.binary(Binary::Sub, other).test(first).select(self, other)

@@ -3,7 +3,8 @@
 use super::BranchEnd;
 use super::curve::FaceCurve;
 use crate::continuation::{Curve, Point, Segment, Stepper, correct};
-use crate::linear::{Matrix, Singular, Vector};
+use crate::equilibria::stability::Linearisation;
+use crate::linear::{Matrix, Singular, Vector, all_finite};
 
 const LONGEST_STEP: f64 = 0.05;
 const SHARPEST_TURN: f64 = 0.15;
@@ -81,7 +82,7 @@ fn why_stalled(curve: &FaceCurve, z: &Vector) -> BranchEnd {
     let is_population = |k: usize| curve.field.system.domains[curve.face[k]].is_population();
     match () {
         _ if curve.range.iter().any(|&edge| near(curve.face.len(), edge)) => BranchEnd::Range,
-        _ if (0..curve.face.len()).any(|k| is_population(k) && z[k] > 0.0 && near(k, 0.0)) => {
+        _ if (0..curve.face.len()).any(|k| is_population(k) && z[k] != 0.0 && near(k, 0.0)) => {
             BranchEnd::Boundary
         }
         _ => BranchEnd::Stalled,
@@ -106,6 +107,14 @@ fn leave(curve: &mut FaceCurve, from: &Point, to: &Point) -> Option<(Option<Poin
         return Some((None, end));
     }
     let segment = Segment::new(curve, from, to);
+    // A range often starts at a value such as K = 0, where the equations are undefined. Then stop just short.
+    let mut at_edge = segment.estimate(share);
+    at_edge[k] = edge;
+    let [there, here] = [&at_edge, &from.z].map(|z| {
+        let state = curve.tidy_state(z);
+        all_finite(Linearisation::at(curve.field, &state).jacobian.as_slice())
+    });
+    let edge = if k == curve.face.len() && here && !there { edge + 1e-3 * (from.z[k] - edge) } else { edge };
     let (ends, mut excess) =
         ([from.z[k] - edge, to.z[k] - edge], |_: &mut FaceCurve, point: &Point| point.z[k] - edge);
     let regular = from.determinant * to.determinant > 0.0;

@@ -35,14 +35,15 @@ impl FaceCurve<'_, '_> {
         state
     }
 
-    /// As `visit`, with values that are zero but for rounding made zero.
+    /// As `visit`, with values that are zero but for rounding made zero. A closed population can be truly
+    /// tiny, so it is only zeroed where the branch has reached a boundary.
     pub fn tidy_state(&mut self, z: &Vector) -> Vec<f64> {
         let state = self.visit(z);
-        state
-            .iter()
-            .zip(self.floors)
-            .map(|(&value, floor)| if value.abs() < 1e-9 * floor { 0.0 } else { value })
-            .collect()
+        let is_noise = |i: usize| {
+            state[i].abs() < 1e-9 * self.floors[i]
+                && (!self.field.is_closed(i) || z.iter().any(|&it| it == 0.0))
+        };
+        (0..state.len()).map(|i| if is_noise(i) { 0.0 } else { state[i] }).collect()
     }
 }
 

@@ -153,5 +153,5 @@ fn locate(curve: &mut FaceCurve, [from, to]: [&Sample; 2], k: usize, watch: Watc
         }
         _ => true,
     };
-    (vanishes && counts).then_some((share, sample))
+    (vanishes && counts && ends.iter().all(|end| end.is_finite())).then_some((share, sample))
 }

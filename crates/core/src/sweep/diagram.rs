@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use rustc_hash::FxHashMap;
 
 use super::branch::{Traced, decompose, direction, trace};
-use super::curve::FaceCurve;
+use super::curve::{FaceCurve, parameter_unit};
 use super::detect::{Sample, Watch, examine};
 use super::normal_form::Derivatives;
 use super::seeds::{Seed, Seeds};
@@ -140,6 +140,17 @@ impl Diagram {
 
     fn name(&mut self, curve: &mut FaceCurve, sample: &Sample, watch: Watch) {
         let value = curve.value(&sample.point.z);
+        let from_end =
+            (value - curve.range[0]).min(curve.range[1] - value) / parameter_unit(curve.range, value);
+        // Where a parameter and a population vanish together the equations are singular, and signs mean nothing.
+        if from_end < 1e-5
+            && curve
+                .face
+                .iter()
+                .any(|&i| curve.field.is_closed(i) && sample.state[i] < 1e-4 * curve.floors[i])
+        {
+            return;
+        }
         curve.field.set_values(&[value]);
         let equilibrium = assess(curve.field, &sample.state, !matches!(watch, Watch::Growth(_)));
         let mut point = SpecialPoint {
@@ -170,7 +181,18 @@ impl Diagram {
                 point.invades_above = Some(sample.rising);
             }
             Watch::Crossing => {
-                point.kind = self.crossing(curve, sample).unwrap_or(Bifurcation::Transcritical)
+                let (seeds, kind) = (self.seeds.len(), self.crossing(curve, sample));
+                // The other branch may have negative populations on both sides, and so not count.
+                let is_absent =
+                    |&i: &usize| sample.state[i] == 0.0 && curve.field.system.domains[i].is_population();
+                if kind.is_some()
+                    && self.seeds.len() == seeds
+                    && from_end > 2.0 * OFFSET
+                    && curve.face.iter().any(is_absent)
+                {
+                    return;
+                }
+                point.kind = kind.unwrap_or(Bifurcation::Transcritical);
             }
         }
         self.list(curve, point);
@@ -210,8 +232,10 @@ impl Diagram {
         let heading = direction(&mut larger, &z)?;
         let offset = &heading * (OFFSET * heading[place].signum());
         let moved = (self.seed_near(&mut larger, &z, &offset)? - value).abs();
-        let bends =
+        let is_tangent =
             moved > 1e-12 * larger.value(&larger.units(&z)) && larger.value(&offset).abs() < 1e-5 * moved;
+        let bends =
+            is_tangent && (self.seed_near(&mut larger, &z, &(offset * 2.0))? - value).abs() > 3.5 * moved;
         Some(if bends { Bifurcation::Pitchfork } else { Bifurcation::Transcritical })
     }
 

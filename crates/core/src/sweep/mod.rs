@@ -1,6 +1,7 @@
 //! One-parameter bifurcation diagrams: every branch of equilibria over a range, and its special points.
 
 mod branch;
+mod conserved;
 pub(crate) mod curve;
 mod detect;
 mod diagram;
@@ -90,7 +91,10 @@ pub struct SpecialPoint {
 pub fn sweep(request: &Request, parameter: &str, range: [f64; 2]) -> Result<Sweep> {
     let model = request.model()?;
     let varied = Varied::new(&model, parameter, range)?;
-    let system = System::new(&model, request, &[varied])?;
+    let mut system = System::new(&model, request, &[varied])?;
     system.require_analysable()?;
-    Ok(diagram::draw(&system, varied))
+    let totals = conserved::hold_totals(&mut system, varied);
+    let mut sweep = diagram::draw(&system, varied);
+    totals.restore(&mut sweep);
+    Ok(sweep)
 }

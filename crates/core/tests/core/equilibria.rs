@@ -156,3 +156,29 @@ fn forced_models_are_refused() {
     assert!(equilibria(&Request::text("x' = sin(t) - x")).unwrap_err().message.contains("time"));
     has_exactly("x' = a sin(t) + 1 - x\na = 0", &[&[1.0]]);
 }
+
+#[test]
+fn triple_roots_are_listed_once() {
+    let toggle = found("u' = 2/(1 + v^2) - u\nv' = 2/(1 + u^2) - v").equilibria;
+    assert!(
+        toggle.len() == 1
+            && all_agree(&toggle[0].state, &[1.0, 1.0], 1e-6, 0.0)
+            && toggle[0].class == Class::Degenerate,
+        "{toggle:?}"
+    );
+    has_exactly("x' = 10 (y - x)\ny' = x - y - x z\nz' = x y - (8/3) z", &[&[0.0; 3]]);
+    assert_eq!(
+        found("x' = x (1 - x)(x - 0.3) + d (y - x)\ny' = y (1 - y)(y - 0.3) + d (x - y)\nd = 0.105")
+            .equilibria
+            .len(),
+        3
+    );
+}
+
+#[test]
+fn boundaries_of_awkward_rates() {
+    has_exactly("x' = 1 - 3 x + x^2 y\ny' = 2 x - x^2 y", &[&[1.0, 2.0]]);
+    has_exactly("x' = x (1 - x) - x y^0.5\ny' = x y^0.5 - y", &[&[0.0, 0.0], &[1.0, 0.0], &[0.5, 0.25]]);
+    // Leslie and Gower's y²/x has no limit at the origin.
+    has_exactly("x' = x (1 - x) - x y\ny' = y (1 - y/x)", &[&[1.0, 0.0], &[0.5, 0.5]]);
+}

@@ -88,7 +88,16 @@ fn unknown_names_are_offered_as_parameters() {
 
 #[test]
 fn doubtful_readings_are_warned_of() {
-    for (model, count) in [("x' = e x", 1), ("x' = e^x", 0), ("x' = 1/2 x", 1), ("x' = (1/2) x", 0)] {
+    for (model, count) in [
+        ("x' = e x", 1),
+        ("x' = e^x", 0),
+        ("x' = e^-2t", 1),
+        ("x' = x^1/2", 1),
+        ("x' = x^2/2", 0),
+        ("x' = -x\nx₀ = 1", 1),
+        ("x' = 1/2 x", 1),
+        ("x' = (1/2) x", 0),
+    ] {
         assert_eq!(describe(&Request::text(model)).unwrap().warnings.len(), count, "{model}");
     }
 }

@@ -19,7 +19,12 @@ fn outcomes() {
         (paper_case("holling2-a3-0.1"), Outcome::Cycle, vec!["z"]),
         (paper_case("holling2-a3-0.01"), Outcome::Cycle, vec!["z"]),
         (paper_case("mutualism-blow-up"), Outcome::Unbounded, vec![]),
-        (Request::example("hastings-powell"), Outcome::Irregular, vec![]),
+        (Request::example("hastings-powell"), Outcome::Chaos, vec![]),
+        (
+            Request::text("x' = sin(t) + sin(sqrt(2) t) + y - x\ny' = -2 x\n@time 20"),
+            Outcome::Irregular,
+            vec![],
+        ),
         (Request::example("may-leonard"), Outcome::Widening, vec![]),
         (Request::example("lotka-volterra"), Outcome::Cycle, vec![]),
         (scenario("logistic-harvest", "Overfishing"), Outcome::Steady, vec!["N"]),

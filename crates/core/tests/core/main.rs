@@ -1,5 +1,6 @@
 //! Core against closed forms, and against `tests/reference/papers.json` (exact algebra and SciPy).
 
+mod chaos;
 mod equilibria;
 mod language;
 mod long_run;

@@ -104,3 +104,50 @@ fn branches_say_why_they_end() {
     assert!(kinked.branches.iter().any(|branch| branch.values.contains(&1.4)));
     assert!(!has_points("S' = -p S I\nI' = p S I - I", [0.5, 2.0], &[]).notes.is_empty());
 }
+
+#[test]
+fn a_range_may_start_where_the_model_is_undefined() {
+    has_points("x' = x (1 - x/p)", [0.0, 10.0], &[]);
+    for top in [10.0, 1e6] {
+        has_points(
+            "x' = x (1 - x/p) - x y/(1 + x)\ny' = x y/(1 + x) - 0.5 y",
+            [0.0, top],
+            &[(Transcritical, 1.0), (Hopf, 3.0)],
+        );
+    }
+    has_points(
+        "x' = x (1 - x/3) - x y/(p + x)\ny' = x y/(p + x) - 0.5 y",
+        [0.0, 5.0],
+        &[(Hopf, 1.0), (Transcritical, 3.0)],
+    );
+}
+
+#[test]
+fn fractional_powers() {
+    for power in [0.1, 0.3, 1.5] {
+        let found = has_points(&format!("x' = x (1 - x^{power}) - p x"), [0.0, 2.0], &[(Transcritical, 1.0)]);
+        assert!(!found.branches[1].stability.contains(&Stability::Unstable));
+    }
+    assert_eq!(has_points("x' = x (1 - x/p) - x y^0.5\ny' = x y^0.5 - y", [0.1, 5.0], &[]).branches.len(), 3);
+}
+
+#[test]
+fn a_closed_population_keeps_its_total() {
+    let sirs = "S' = -p S I/1000 + 0.05 R\nI' = p S I/1000 - 0.1 I\nR' = 0.1 I - 0.05 R\nS(0) = 499, I(0) = 1, R(0) = 0";
+    let found = has_points(sirs, [0.0, 1.0], &[(Transcritical, 0.2)]);
+    assert!(found.branches.iter().flat_map(|branch| &branch.states).all(|state| agrees(
+        state.iter().sum(),
+        500.0,
+        1e-9,
+        0.0
+    )));
+}
+
+#[test]
+fn branch_points_of_negative_populations_do_not_count() {
+    has_points(
+        "x' = x (p - x) + 0.1 (y - x)\ny' = y (p - y) + 0.1 (x - y)",
+        [-1.0, 1.0],
+        &[(Transcritical, 0.0)],
+    );
+}

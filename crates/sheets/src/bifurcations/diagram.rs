@@ -35,7 +35,10 @@ pub fn figure(desk: &Desk, swept: &Swept, sweep: Option<&Sweep>, runs: &[&Envelo
     }
 
     let points = sweep.map_or(&[][..], |sweep| &sweep.points);
-    for point in points.iter().take(60) {
+    // Where there is room for only one label, it goes to the point at which a stable state changes.
+    let mut by_weight: Vec<_> = points.iter().take(60).collect();
+    by_weight.sort_by_key(|point| point.eigenvalues.iter().any(|value| value.re > 0.0));
+    for point in by_weight {
         figure.add(Layer::Marker([point.value, point.state[i]], marker(point.kind)));
         figure.explain(Key::Marker(marker(point.kind)), title(point.kind));
         figure.add(Layer::Label(vec![[point.value, point.state[i]]], number(point.value, 5), Ink::Text));
@@ -105,7 +108,7 @@ fn add_branch(figure: &mut Figure, subject: &Subject, branch: &Branch, i: usize,
 }
 
 fn oscillates(run: &LongRun) -> bool {
-    matches!(run.outcome, Outcome::Cycle | Outcome::Irregular | Outcome::Widening)
+    matches!(run.outcome, Outcome::Cycle | Outcome::Chaos | Outcome::Irregular | Outcome::Widening)
 }
 
 fn add_oscillations(figure: &mut Figure, runs: &[(f64, &LongRun)], i: usize, ink: Ink) {

@@ -22,24 +22,17 @@ job!(Branches -> Sweep, |it| core::sweep(&it.0.request, &it.0.parameter, it.0.ra
 pub struct Oscillations(Swept, Vec<f64>);
 job!(Oscillations -> Envelope, |it| core::envelope(&it.0.request, &it.0.parameter, &it.1));
 
-/// Equilibria do not depend on the start.
-fn startless(swept: &Swept) -> Swept {
-    let mut swept = swept.clone();
-    swept.request.initial.clear();
-    swept
-}
-
 pub fn sheet(desk: &Desk) -> Vec<Block> {
     let (Some(wanted), subject) = (Swept::new(desk, diagram::ID), &desk.subject) else {
         return no_parameter();
     };
-    let branches = desk.stream([Branches(startless(&wanted))]);
+    let branches = desk.stream([Branches(wanted.clone())]);
     let swings =
         desk.stream(wanted.interleaved(64, 8).into_iter().map(|values| Oscillations(wanted.clone(), values)));
 
     let (swept, sweep) = (branches.parts.first().map_or(&wanted, |(job, _)| &job.0), branches.first());
     // Oscillations are drawn only over the branches of the same values.
-    let belongs = |other: &Swept| startless(other) == Swept { range: other.range, ..startless(swept) };
+    let belongs = |other: &Swept| other.request == swept.request && other.parameter == swept.parameter;
     let runs: Vec<&Envelope> =
         swings.parts.iter().filter(|(job, _)| belongs(&job.0)).map(|(_, runs)| runs).collect();
     let figure = (sweep.is_some() || !runs.is_empty()).then(|| diagram::figure(desk, swept, sweep, &runs));

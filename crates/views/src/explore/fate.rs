@@ -24,8 +24,12 @@ pub fn in_words(subject: &Subject, fate: &LongRun, found: Option<&Equilibria>) -
                 number(fate.period.unwrap_or(0.0), 3)
             )
         }
+        Outcome::Chaos => format!("{} chaotically", verb("fluctuates", "fluctuate")),
         Outcome::Irregular => {
-            format!("{} irregularly, with no repeat by t = {t}", verb("fluctuates", "fluctuate"))
+            format!(
+                "{} with no repeat by t = {t}, and no clear sign of chaos",
+                verb("fluctuates", "fluctuate")
+            )
         }
         Outcome::Widening => {
             return "The swings grow ever deeper, bringing species ever closer to extinction.".to_owned();

@@ -1,0 +1,131 @@
+//! A tape run on doubles for one or more lanes: interpreted at first, and as generated WebAssembly once it is hot.
+//!
+//! Both ways do the same operations in the same order, so they agree to the last bit and it does not matter
+//! when the change happens.
+
+mod cache;
+mod emit;
+
+use std::rc::Rc;
+
+pub use cache::{Compiled, Loader, kernel_math, set_loader};
+
+use crate::graph::{Input, Machine, Tape};
+
+/// Whether to generate code: `None` leaves it to how much work the tape has done.
+pub type Policy = Option<bool>;
+
+/// Operations that are interpreted before compiling pays.
+const WARM_UP: usize = 30_000;
+/// Longer tapes take longer to compile than browsers allow for.
+const LONGEST_COMPILED: usize = 45_000;
+/// The most passes in one run. Returning now and then lets the browser swap in optimised code.
+const MOST_PASSES: usize = 256;
+
+/// A tape, and how it is repeated.
+#[derive(Debug, PartialEq, Eq, Hash)]
+pub struct Plan {
+    pub tape: Rc<Tape>,
+    /// 1, or an even number.
+    pub lanes: usize,
+    /// For a loop: the input registers that the first outputs feed after each pass. The next output ends the
+    /// loop when it is 1 in any lane.
+    pub carried: Vec<usize>,
+}
+
+pub struct Kernel {
+    plan: Rc<Plan>,
+    /// A row of `lanes` numbers for each input, then each constant, then each output.
+    memory: Vec<f64>,
+    interpreter: Option<Machine<f64>>,
+    compiled: Option<Compiled>,
+    /// Runs left before compiling is tried.
+    patience: usize,
+}
+
+impl Kernel {
+    pub fn new(plan: Plan, parameters: &[f64], policy: Policy) -> Self {
+        let (tape, lanes) = (Rc::clone(&plan.tape), plan.lanes);
+        let mut rows = vec![0.0; tape.layout.size()];
+        rows[tape.layout.register(Input::Parameter(0))..][..parameters.len()].copy_from_slice(parameters);
+        rows.extend(tape.constants.iter().map(|&bits| f64::from_bits(bits)));
+        rows.resize(rows.len() + tape.outputs.len(), 0.0);
+        let (plan, length) = (Rc::new(plan), tape.instructions.len());
+        let never = policy == Some(false) || length > LONGEST_COMPILED;
+        Self {
+            memory: rows.into_iter().flat_map(|value| std::iter::repeat_n(value, lanes)).collect(),
+            interpreter: None,
+            compiled: if never { None } else { cache::find(&plan) },
+            patience: match policy {
+                _ if never => usize::MAX,
+                None if lanes == 1 => 20 + WARM_UP / (length + 10),
+                _ => 1,
+            },
+            plan,
+        }
+    }
+
+    /// A kernel that runs its tape once, for one lane.
+    pub fn single(tape: Rc<Tape>, parameters: &[f64], policy: Policy) -> Self {
+        Self::new(Plan { tape, lanes: 1, carried: Vec::new() }, parameters, policy)
+    }
+
+    pub fn tape(&self) -> &Rc<Tape> {
+        &self.plan.tape
+    }
+
+    /// Writes consecutive inputs of one lane.
+    pub fn write(&mut self, lane: usize, first: Input, values: &[f64]) {
+        let lanes = self.plan.lanes;
+        let rows = &mut self.memory[self.plan.tape.layout.register(first) * lanes..];
+        values.iter().enumerate().for_each(|(k, &value)| rows[k * lanes + lane] = value);
+    }
+
+    pub fn output(&self, lane: usize, index: usize) -> f64 {
+        self.memory[(self.plan.tape.first_result() + index) * self.plan.lanes + lane]
+    }
+
+    /// Reads consecutive outputs of one lane.
+    pub fn read(&self, lane: usize, first: usize, out: &mut [f64]) {
+        let lanes = self.plan.lanes;
+        let rows = &self.memory[(self.plan.tape.first_result() + first) * lanes..];
+        out.iter_mut().enumerate().for_each(|(k, out)| *out = rows[k * lanes + lane]);
+    }
+
+    pub fn run(&mut self) {
+        if self.compiled.is_none() && self.patience <= 1 {
+            (self.compiled, self.patience) = (cache::compile(&self.plan), usize::MAX);
+        }
+        match &self.compiled {
+            Some(compiled) => compiled(&mut self.memory),
+            None => self.interpret(),
+        }
+    }
+
+    fn interpret(&mut self) {
+        let Plan { tape, lanes, carried } = &*self.plan;
+        let machine = self.interpreter.get_or_insert_with(|| Machine::new(tape, &[]));
+        let (inputs, outputs) = self.memory.split_at_mut(tape.first_result() * lanes);
+        for _ in 0..MOST_PASSES {
+            let mut halted = carried.is_empty();
+            for lane in 0..*lanes {
+                machine
+                    .registers
+                    .iter_mut()
+                    .take(tape.layout.size())
+                    .enumerate()
+                    .for_each(|(k, register)| *register = inputs[k * lanes + lane]);
+                machine.run().outputs().enumerate().for_each(|(k, value)| outputs[k * lanes + lane] = value);
+                carried
+                    .iter()
+                    .enumerate()
+                    .for_each(|(k, register)| inputs[register * lanes + lane] = machine.output(k));
+                halted = halted || machine.output(carried.len()) == 1.0;
+            }
+            self.patience = self.patience.saturating_sub(1);
+            if halted {
+                return;
+            }
+        }
+    }
+}

@@ -1,0 +1,176 @@
+//! Follows a trajectory through ever longer windows until the judge can decide.
+
+use std::cell::RefCell;
+
+use super::judge::Judge;
+use super::window::Window;
+use super::{LongRun, Outcome, Trial};
+use crate::equilibria::field::Field;
+use crate::integrate::{Leg, Solver, StopReason, Voyage, Watch};
+use crate::model::System;
+
+enum Phase {
+    /// Going on unobserved until this time, and then watching until that.
+    Coasting(f64, f64),
+    Watching(Window, f64),
+    /// Watching one more period of what looks like a cycle.
+    Confirming {
+        period: Window,
+        until: f64,
+        before: Window,
+        vanishing: Vec<bool>,
+    },
+}
+
+pub struct Watcher<'s, 'a> {
+    system: &'s System,
+    trial: &'s Trial,
+    field: Option<&'s RefCell<Field<'a>>>,
+    judge: Judge<'s>,
+    phase: Option<Phase>,
+    work: u64,
+    /// Watch only part of the time, which is cheaper when there are many runs.
+    glancing: bool,
+    pub result: Option<LongRun>,
+}
+
+impl<'s, 'a> Watcher<'s, 'a> {
+    pub fn new(
+        system: &'s System,
+        trial: &'s Trial,
+        field: Option<&'s RefCell<Field<'a>>>,
+        work: u64,
+        glancing: bool,
+    ) -> Self {
+        Self {
+            system,
+            trial,
+            field,
+            judge: Judge::new(system, &trial.start),
+            phase: None,
+            work,
+            glancing,
+            result: None,
+        }
+    }
+
+    /// A forced model may lie still until something happens, so it is followed for a fixed, long time.
+    fn horizon(&self) -> f64 {
+        self.system.time_span * if self.system.is_autonomous() { 1e7 } else { 1e3 }
+    }
+
+    fn next_window(&mut self, solver: &mut Solver) -> Phase {
+        let (t, horizon) = (solver.t(), self.horizon());
+        let [from, until] = match self.glancing {
+            _ if t == 0.0 => {
+                [0.0, self.system.time_span / if self.system.is_autonomous() { 2.0 } else { 1.0 }]
+            }
+            true => [1.6 * t, 2.0 * t],
+            false => [t, 1.5 * t],
+        };
+        Phase::Coasting(from.min(0.8 * horizon).max(t), until.min(horizon))
+    }
+
+    /// Decides if it can, and otherwise returns what to do next.
+    fn assess(
+        &mut self,
+        solver: &mut Solver,
+        window: Window,
+        breakdown: Option<StopReason>,
+    ) -> Result<LongRun, Phase> {
+        self.judge.note_sizes(solver.peaks());
+        let variable = solver.culprit.map(|i| self.system.names[i].clone());
+        match breakdown {
+            Some(StopReason::BlowUp) => {
+                return Ok(LongRun { variable, ..self.judge.report(Outcome::Unbounded, &window) });
+            }
+            Some(StopReason::Undefined) => {
+                return Ok(LongRun { variable, ..self.judge.report(Outcome::Undefined, &window) });
+            }
+            _ => {}
+        }
+        let at_horizon = solver.t() >= self.horizon();
+        if breakdown.is_none() && (at_horizon || self.system.is_autonomous()) {
+            let mut field = self.field.map(RefCell::borrow_mut);
+            field.iter_mut().for_each(|field| {
+                field.set_values(&self.trial.changes.iter().map(|(_, value)| *value).collect::<Vec<_>>())
+            });
+            if let Some(steady) = self.judge.at_rest(&window, field.as_deref_mut()) {
+                return Ok(steady);
+            }
+        }
+        let is_last = at_horizon || breakdown.is_some();
+        if let Some((period, vanishing)) = self.judge.repetition(&window, is_last) {
+            solver.work_limit = solver.work_limit.saturating_add(self.work / 2);
+            return Err(Phase::Confirming {
+                period: Window::open(solver, vanishing.len()),
+                until: solver.t() + period,
+                before: window,
+                vanishing,
+            });
+        }
+        self.judge.history.push(window);
+        if is_last { Ok(self.judge.unsettled()) } else { Err(self.next_window(solver)) }
+    }
+}
+
+impl Voyage for Watcher<'_, '_> {
+    fn depart(&mut self, solver: &mut Solver) {
+        solver.depart(&self.trial.changes, 0.0, &self.trial.start, self.work);
+        self.phase = Some(self.next_window(solver));
+    }
+
+    fn steer(&mut self, solver: &mut Solver, breakdown: Option<StopReason>) -> Option<Leg> {
+        if let (Some(Phase::Watching(window, _) | Phase::Confirming { period: window, .. }), None) =
+            (&mut self.phase, breakdown)
+        {
+            window.note_step(solver);
+        }
+        let mut breakdown = breakdown;
+        loop {
+            // The windows' lengths come from the time span, which may be far too long for a fast model.
+            let is_overlong =
+                self.judge.history.is_empty() && solver.steps > 300 && self.system.is_autonomous();
+            let goes_on = |until: f64| breakdown.is_none() && solver.t() < until;
+            let watching =
+                |until: f64| Some(Leg { t_end: self.horizon().max(until), wake: until, watch: Watch::Turns });
+            match *self.phase.as_ref()? {
+                Phase::Coasting(from, _) if goes_on(from) => {
+                    return Some(Leg { wake: from, ..Leg::to(self.horizon()) });
+                }
+                Phase::Watching(_, until) if goes_on(until) && !is_overlong => return watching(until),
+                Phase::Confirming { until, .. } if goes_on(until) => {
+                    return watching(until).map(|leg| Leg { t_end: until, ..leg });
+                }
+                _ => {}
+            }
+            let next = match self.phase.take()? {
+                Phase::Coasting(_, until) => Err(Phase::Watching(
+                    Window::open(solver, self.system.dimension()),
+                    until.max(1.2 * solver.t()).min(self.horizon()),
+                )),
+                Phase::Watching(mut window, _) => {
+                    window.close(solver);
+                    self.assess(solver, window, breakdown.take())
+                }
+                Phase::Confirming { mut period, before, vanishing, .. } => {
+                    period.close(solver);
+                    let cycle = breakdown
+                        .is_none()
+                        .then(|| self.judge.confirmed(period, &before, &vanishing))
+                        .flatten();
+                    self.judge.history.push(before);
+                    solver.work_limit = self.work;
+                    let is_last = breakdown.is_some() || solver.t() >= self.horizon();
+                    cycle
+                        .or_else(|| is_last.then(|| self.judge.unsettled()))
+                        .ok_or_else(|| self.next_window(solver))
+                }
+            };
+            match next {
+                Ok(result) => (self.result, self.judge.history) = (Some(result), Vec::new()),
+                Err(phase) => self.phase = Some(phase),
+            }
+        }
+    }
+}

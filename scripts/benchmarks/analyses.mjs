@@ -1,0 +1,12 @@
+// Whole analyses of the papers' models, through the package.
+import { PAPERS, analyze, report, time } from "./measure.mjs";
+import { WORKLOADS, modelText } from "./models.mjs";
+
+for (const example of PAPERS) {
+  const { name: parameter, range } = analyze({ example, kind: "model" }).parameters[0];
+  report(`${example}: equilibrium bifurcation diagram`, time(() => analyze({ example, kind: "sweep", parameter, range })), "ms", { most: 30 });
+}
+for (const workload of WORKLOADS.slice(1)) {
+  const diagram = () => analyze({ model: modelText(workload), kind: "sweep", parameter: "b", range: workload.range });
+  report(`${workload.name}: equilibrium bifurcation diagram`, time(diagram, 1), "ms");
+}

@@ -1,0 +1,88 @@
+// The page in Chromium: load, response to a slider, and memory.
+import { chromium } from "playwright-core";
+import { serve } from "../lib/static-server.mjs";
+import { DIST, PAPERS, median, report } from "./measure.mjs";
+import { WORKLOADS, modelText } from "./models.mjs";
+
+const site = await serve(DIST);
+const browser = await chromium.launch({ executablePath: process.env.CHROMIUM, args: ["--disable-gpu"] });
+/** @typedef {Window & { drawn?: () => void, firstPlot?: number, longest: number }} Watched */
+
+/** Notes when the time series is drawn, and the longest task on the page's thread. */
+function watch() {
+  const page = /** @type {Watched} */ (/** @type {unknown} */ (window));
+  const fillText = CanvasRenderingContext2D.prototype.fillText;
+  CanvasRenderingContext2D.prototype.fillText = function (text, x, y) {
+    fillText.call(this, text, x, y);
+    if (text !== "time t") return;
+    page.firstPlot ??= performance.now();
+    page.drawn?.();
+  };
+  page.longest = 0;
+  new PerformanceObserver((tasks) => tasks.getEntries().forEach((task) => (page.longest = Math.max(page.longest, task.duration)))).observe({ type: "longtask" });
+}
+
+/**
+ * Moves the first slider or edits the text, and times each change until the task that redraws the figures ends.
+ * @param {{ count: number, editing?: boolean }} what
+ */
+async function exercise({ count, editing }) {
+  const page = /** @type {Watched} */ (/** @type {unknown} */ (window));
+  const field = /** @type {HTMLInputElement} */ (document.querySelector(editing ? "textarea" : "aside [type=range]"));
+  const [times, text, channel] = [[0], field.value, new MessageChannel()];
+  page.longest = 0;
+  for (let k = 0; k < count; k++) {
+    await new Promise(requestAnimationFrame);
+    const start = performance.now();
+    const share = 0.1 + (0.6 * (k % 50)) / 50;
+    field.value = editing ? text.replace("(1 - y/l)", `(1 - y/l - ${k + 1}e-6 y^${2 + (k % 60)})`) : String(Number(field.min) + share * (Number(field.max) - Number(field.min)));
+    field.dispatchEvent(new Event("input", { bubbles: true }));
+    await new Promise((done) => {
+      channel.port1.onmessage = done;
+      page.drawn = () => channel.port2.postMessage(0);
+      setTimeout(done, 2000);
+    });
+    times[k] = performance.now() - start;
+  }
+  return { times, longest: page.longest };
+}
+
+/** @param {string} fragment */
+async function open(fragment) {
+  const page = await (await browser.newContext({ viewport: { width: 1280, height: 800 }, serviceWorkers: "block" })).newPage();
+  await page.addInitScript(watch);
+  await page.goto(`${site.url}#${fragment}`);
+  const loaded = await (await page.waitForFunction("window.firstPlot")).jsonValue();
+  await page.waitForTimeout(500);
+  return { page, loaded: Number(loaded) };
+}
+
+const loads = [];
+const cases = [...PAPERS.map((id) => [id, `example=${id}`]), ...WORKLOADS.slice(1).map((it) => [it.name, `model=${encodeURIComponent(modelText(it))}&t=500`])];
+for (const [index, [name, fragment]] of cases.entries()) {
+  const [{ page, loaded }, isPaper] = [await open(fragment), index < PAPERS.length];
+  const { times, longest } = await page.evaluate(exercise, { count: 100 });
+  report(`${name}: slider to redrawn figures, median`, median(times), "ms", isPaper ? { most: 16 } : {});
+  report(`${name}: longest task on the page's thread (0 if under 50)`, longest, "ms", isPaper ? { most: 50 } : {});
+  if (isPaper) loads.push(loaded);
+  await page.context().close();
+}
+report("Cold load to first plot, median", median(loads), "ms", { most: 1000 });
+
+const { page } = await open("example=competing-prey");
+/** The largest WebAssembly memory of the page and its workers, in MB. */
+async function memory() {
+  const size = "trophicEngines.page.initSync({}).memory.buffer.byteLength / 1e6";
+  return Math.max(...(await Promise.all([page, ...page.workers()].map((it) => it.evaluate(size).then(Number, () => 0)))));
+}
+await page.getByRole("button", { name: "Edit" }).click();
+for (const editing of [false, true]) {
+  await page.evaluate(exercise, { count: 250, editing });
+  const before = await memory();
+  await page.evaluate(exercise, { count: 1000, editing });
+  const [after, what] = [await memory(), editing ? "edits" : "slider moves"];
+  report(`Memory after 1,000 ${what}`, after, "MB", { most: 128 });
+  report(`Its growth over them`, after - before, "MB", { most: 2 });
+}
+await browser.close();
+site.close();
