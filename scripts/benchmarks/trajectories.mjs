@@ -46,7 +46,7 @@ for (const [index, workload] of WORKLOADS.entries()) {
   report(`${name}: one trajectory, against the fastest peer`, fastest / ours, "×", goal({ least: 5 }));
   report(`${name}: the same with every point for drawing`, fastest / time(() => simulate({ ...request, tEnd })), "×");
 
-  const count = index === 0 ? 1000 : 200;
+  const count = index === 0 ? 1000 : 80;
   const diagram = { ...request, kind: /** @type {const} */ ("orbit-diagram"), parameter: "b", transient: tEnd / 2, tEnd };
   const each = time(() => analyze({ ...diagram, range, count }), 2) / count;
   report(`${name}: orbit diagram, for each value`, each, "ms");

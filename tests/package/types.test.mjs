@@ -12,7 +12,9 @@ const swept = { parameter: "K", range: [0.5, 5] };
 const REQUESTS = [
   { example },
   { model: "x' = 0" },
-  { example, kind: "sweep", ...swept },
+  { example, kind: "sweep", ...swept, cycles: true },
+  { example, kind: "cycles" },
+  { example: "bazykin", kind: "curves", parameters: ["alpha", "delta"], ranges: [[0.1, 0.9], [0.01, 0.4]] },
   { example, kind: "long-run" },
   { example, kind: "envelope", ...swept, count: 2 },
   { example, kind: "portrait", window: [[0, 4], [0, 3]] },

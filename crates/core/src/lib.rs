@@ -1,7 +1,7 @@
 //! Trajectories, equilibria, stability and bifurcations of population models.
 //!
 //! ```
-//! use trophic_core::{Request, Stability, equilibria};
+//! use trophic_core::{Request, Stability, equilibria, equilibrium_near};
 //!
 //! let found = equilibria(&Request::text("x' = r x (1 - x/K)\nr = 1, K = 3"))?;
 //! assert_eq!(found.equilibria[1].state, [3.0]);
@@ -12,6 +12,8 @@
 mod by_name;
 mod chaos;
 mod continuation;
+mod curves;
+mod cycles;
 mod equilibria;
 mod error;
 mod examples;
@@ -41,7 +43,11 @@ pub mod kernels {
 pub use chaos::{
     Lyapunov, OrbitDiagram, OrbitOptions, Section, SectionOptions, lyapunov, orbit_diagram, poincare,
 };
-pub use equilibria::{Class, Continuum, Equilibria, Equilibrium, Invasion, Stability, equilibria};
+pub use curves::{BifurcationCurve, CodimensionTwo, CurvePoint, Curves, curves};
+pub use cycles::{Cycle, CycleBranch, CycleEnd, Cycles, cycles};
+pub use equilibria::{
+    Class, Continuum, Equilibria, Equilibrium, Invasion, Stability, equilibria, equilibrium_near,
+};
 pub use error::{Error, ErrorKind, Fix, Place, Result};
 pub use examples::{Example, examples, text as example_text};
 pub use export::{ExportFormat, export};
@@ -54,5 +60,5 @@ pub use maps::{Grid, Map, basins, regimes};
 pub use model::{Description, Equation, Parameter, Request, Scenario, Source, Variable, describe};
 pub use portrait::{Portrait, PortraitOptions, Separatrix, portrait};
 pub use simulate::{SimulateOptions, Simulation, Stop, simulate};
-pub use sweep::{Bifurcation, Branch, BranchEnd, SpecialPoint, Sweep, sweep};
+pub use sweep::{Bifurcation, Branch, BranchEnd, SpecialPoint, Sweep, sweep, sweep_with_cycles};
 pub use text::decode_text;

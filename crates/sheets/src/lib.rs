@@ -29,6 +29,8 @@ const HANDLERS: &[Handler] = &[
     (Compose::NAME, |job| respond(job, compose)),
     (Export::NAME, |job| respond(job, |it: &Export| trophic_core::export(&it.0, it.1, Some(it.2)))),
     handler::<bifurcations::Branches>(),
+    handler::<bifurcations::WithCycles>(),
+    handler::<maps::curves::TwoParameters>(),
     handler::<bifurcations::Oscillations>(),
     handler::<chaos::Orbits>(),
     handler::<chaos::Spectrum>(),

@@ -5,7 +5,9 @@ export default function init(source?: string | URL | Response | BufferSource | W
 export function simulate(request: SimulateRequest): Simulation;
 
 export function analyze(request: Common & { kind?: "equilibria" }): Equilibria;
-export function analyze(request: Common & Swept & { kind: "sweep" }): Sweep;
+export function analyze(request: Common & Swept & { kind: "sweep"; cycles?: boolean }): Sweep;
+export function analyze(request: Common & { kind: "cycles" }): { cycles: Cycle[] };
+export function analyze(request: Common & { kind: "curves"; parameters: [string, string]; ranges: [Range, Range] }): Curves;
 export function analyze(request: Common & { kind: "long-run" }): LongRun;
 export function analyze(request: Common & Swept & { kind: "envelope"; count?: number }): Envelope;
 export function analyze(request: Common & { kind: "portrait"; window: Range[]; logarithmic?: boolean }): Portrait;
@@ -128,7 +130,7 @@ export interface Branch {
 }
 
 export interface SpecialPoint {
-  type: "transcritical" | "fold" | "pitchfork" | "hopf";
+  type: "transcritical" | "fold" | "pitchfork" | "hopf" | "period-doubling" | "cycle-fold" | "torus" | "cycle-transcritical";
   value: number;
   state: State;
   present: string[];
@@ -140,11 +142,15 @@ export interface SpecialPoint {
   frequency: number | null;
   /** Negative for a supercritical Hopf point, positive for a subcritical one, 0 if degenerate. */
   firstLyapunov: number | null;
+  /** For a point on a branch of cycles, whose `state` is one point of the cycle. */
+  period: number | null;
+  multipliers: Complex[];
 }
 
 export interface Sweep {
   variables: string[];
   branches: Branch[];
+  cycleBranches: CycleBranch[];
   points: SpecialPoint[];
   notes: string[];
 }
@@ -263,4 +269,49 @@ export interface OutcomeMap {
   kinds: LongRun[];
   /** By row from the bottom, then by column: an index into `kinds`, or null if undecided. */
   cells: (number | null)[][];
+}
+
+export interface Cycle {
+  present: string[];
+  period: number;
+  min: State;
+  max: State;
+  /** One for each variable, largest first, the trivial one included. */
+  multipliers: Complex[];
+  stable: boolean;
+  /** It stands for a whole family of closed orbits. */
+  neutral: boolean;
+  /** Each absent species' mean growth rate over the cycle. */
+  invasion: Equilibrium["invasion"];
+  /** The error in carrying the trivial multiplier's direction round, as a measure of accuracy. */
+  error: number;
+  times: number[];
+  states: State[];
+}
+
+export type CycleEnd =
+  | BranchEnd
+  | ("hopf" | "period-doubling" | "homoclinic" | "heteroclinic" | "infinite-period" | "inaccurate");
+
+export interface CycleBranch {
+  values: number[];
+  cycles: Cycle[];
+  ends: [first: CycleEnd, last: CycleEnd];
+  /** If the period grows without bound, the states where the orbit lingers. */
+  towards: State[];
+}
+
+export interface Curves {
+  curves: {
+    type: "fold" | "transcritical" | "pitchfork" | "hopf";
+    present: string[];
+    invader: string | null;
+    values: [number, number][];
+    states: State[];
+    /** Whether no other direction is unstable there. */
+    attracting: boolean[];
+    ends: (BranchEnd | "bogdanov-takens")[];
+  }[];
+  points: { type: "bogdanov-takens" | "cusp" | "generalized-hopf" | "zero-hopf"; values: [number, number]; state: State }[];
+  notes: string[];
 }

@@ -11,6 +11,8 @@ type Analysis = fn(&Fields) -> Result<JsValue>;
 const KINDS: &[(&str, Analysis)] = &[
     ("equilibria", |fields| plain(&core::equilibria(&fields.request(&["kind"])?)?)),
     ("sweep", sweep),
+    ("cycles", |fields| plain(&core::cycles(&fields.request(&["kind"])?)?)),
+    ("curves", curves),
     ("long-run", |fields| plain(&core::long_run(&fields.request(&["kind"])?)?)),
     ("envelope", envelope),
     ("portrait", portrait),
@@ -31,8 +33,15 @@ pub fn run(fields: &Fields) -> Result<JsValue> {
 }
 
 fn sweep(fields: &Fields) -> Result<JsValue> {
-    let request = fields.request(&["kind", "parameter", "range"])?;
-    plain(&core::sweep(&request, &fields.required::<String>("parameter")?, fields.required("range")?)?)
+    let request = fields.request(&["kind", "parameter", "range", "cycles"])?;
+    let sweep =
+        if fields.optional("cycles")?.unwrap_or(false) { core::sweep_with_cycles } else { core::sweep };
+    plain(&sweep(&request, &fields.required::<String>("parameter")?, fields.required("range")?)?)
+}
+
+fn curves(fields: &Fields) -> Result<JsValue> {
+    let request = fields.request(&["kind", "parameters", "ranges"])?;
+    plain(&core::curves(&request, &fields.required("parameters")?, fields.required("ranges")?)?)
 }
 
 fn envelope(fields: &Fields) -> Result<JsValue> {

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use leptos::prelude::*;
 use trophic_figure::{Axis, Ink, Layer, Mapping, Marker, Scale, Shape, Stroke, number, round_step};
+use trophic_views::explore::phase;
 use trophic_views::sheet::{Block, Edit, Plate, Target};
 use trophic_views::words::editable;
 
@@ -61,10 +62,12 @@ pub fn plate(setting: Setting, now: Signal<Arc<Plate>>) -> AnyView {
         [x, y] => vec![Layer::Marker([x, y], Marker::solid(Shape::Circle, Ink::Accent, 6.5))],
         _ => Vec::new(),
     };
+    let turns = move || now.get().figure.as_ref().is_some_and(|figure| figure.frameless);
     let grabs = move |spot: Spot| {
         let mark = mark();
         let pixel = spot.mapping.pixel([0, 1].map(|k| mark.get(k).copied().unwrap_or(1.0)));
-        !mark.is_empty() && (0..mark.len().min(2)).all(|k| (pixel[k] - spot.pixel[k]).abs() < REACH)
+        turns()
+            || !mark.is_empty() && (0..mark.len().min(2)).all(|k| (pixel[k] - spot.pixel[k]).abs() < REACH)
     };
     let readout = move |spot: Option<Spot>| {
         let spot =
@@ -73,7 +76,10 @@ pub fn plate(setting: Setting, now: Signal<Arc<Plate>>) -> AnyView {
         let y = if up.scale == Scale::Exponent { 10f64.powf(y) } else { y };
         Some(format!("{} = {}\u{2003}{} = {}", across.label, number(x, 4), up.label, number(y, 3)))
     };
-    let moves = move |(spot, _)| set(spot, now.get_untracked().marked.iter().cloned().enumerate().collect());
+    let moves = move |(spot, by)| match untrack(turns) {
+        true => session.change("camera", |document| phase::turn(&mut document.options, by)),
+        false => set(spot, now.get_untracked().marked.iter().cloned().enumerate().collect()),
+    };
     let chart = Chart {
         title: Signal::derive(move || now.get().title.clone()),
         figure: Signal::derive(move || now.get().figure.clone()),

@@ -25,7 +25,12 @@ const VIEWS: &[View] = &[
     View {
         id: "bifurcations",
         title: "Bifurcations",
-        figures: &[("diagram", "Bifurcation diagram"), TIME],
+        figures: &[
+            ("diagram", "Bifurcation diagram"),
+            TIME,
+            ("picked", "Picked state or cycle"),
+            ("plane", "Its eigenvalues"),
+        ],
         usual: 1,
     },
     View {

@@ -3,7 +3,7 @@
 use leptos::prelude::*;
 use trophic_core::Equilibria;
 use trophic_views::Subject;
-use trophic_views::explore::{FindEquilibria, LOG, MOST_STARTS, Trajectories, phase, time};
+use trophic_views::explore::{FindCycles, FindEquilibria, LOG, MOST_STARTS, Trajectories, phase, time};
 
 use crate::browser::now;
 use crate::chart::{Chart, Drag, Spot};
@@ -179,23 +179,28 @@ impl Live {
                 (phase::Projection::of(&done.subject, &session.options.read(), &done.output), done)
             })
         };
+        let cycles = Work::new(session, Crew::Explore, |subject| {
+            (2..=4).contains(&subject.dimension()).then(|| FindCycles(subject.request.clone()))
+        });
         let figure = move || {
             let (done, options) = (paths.latest()?, session.options.get());
-            let draw =
-                |found: Option<&Equilibria>| phase::figure(&done.subject, &options, &done.output, found);
+            let cycles = cycles.latest().filter(|it| it.subject.request == done.subject.request);
+            let cycles = cycles.as_ref().map_or(&[][..], |it| &it.output.cycles);
+            let draw = |found: Option<&Equilibria>| {
+                phase::figure(&done.subject, &options, &done.output, found, cycles)
+            };
             Some(self.with_equilibria(|_, found| draw(found.ok())).unwrap_or_else(|| draw(None)))
         };
         let title = Signal::derive(move || {
             (if axes.get() == 1 { "Phase line" } else { "Phase portrait" }).to_owned()
         });
-        let turn = move |(_, [right, down]): (Spot, [f64; 2])| {
-            session.change("camera", |document| {
-                let camera = phase::camera(&document.options).turned(0.5 * right, 0.5 * down);
-                document.options.set(phase::CAMERA[0], camera.azimuth);
-                document.options.set(phase::CAMERA[1], camera.elevation);
-            });
+        let turn = move |(_, by): (Spot, [f64; 2])| {
+            session.change("camera", |document| phase::turn(&mut document.options, by))
         };
         let chart = Chart {
+            progress: Signal::derive(move || {
+                (paths.status.busy.get() || cycles.status.busy.get()).then_some(0.0)
+            }),
             hint: Signal::derive(move || {
                 (if axes.get() == 3 { "Drag to turn." } else { "Click to start a trajectory." }).to_owned()
             }),

@@ -104,12 +104,17 @@ impl Stepper {
         Self { length: 0.3 * longest, longest, turn, bend: None }
     }
 
+    /// For when the unknowns have changed their meaning, as on a new mesh.
+    pub fn forget_bend(&mut self) {
+        self.bend = None;
+    }
+
     /// The next point, or `None` if even the shortest step fails.
     pub fn advance(&mut self, curve: &mut dyn Curve, from: &Point) -> Option<Point> {
         let units = curve.units(&from.z);
         while self.length > 1e-8 * self.longest {
             let mut guess = &from.z + &from.tangent * self.length;
-            if let Some(bend) = self.bend.take().filter(|bend| bend.len() == guess.len()) {
+            if let Some(bend) = self.bend.take() {
                 guess += bend * (0.5 * self.length * self.length);
             }
             if let Some(next) = correct(curve, &guess, &from.tangent, &units) {

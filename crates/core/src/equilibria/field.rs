@@ -149,16 +149,34 @@ impl<'a> Field<'a> {
     /// The face's equations, and their derivatives by its variables and then by the varied parameters.
     pub fn linearise(&mut self, face: &[usize], state: &[f64]) -> (Vector, Matrix) {
         let (n, m) = (state.len(), face.len());
-        (0..n).for_each(|i| self.plain.write(0, Input::Variable(i), &[self.or_zero(i, state[i])]));
-        self.work += (self.plain.tape().instructions.len() + m * m * m + 100) as u64;
-        self.plain.run();
-        let values = &self.plain;
+        self.evaluate(state);
+        self.work += (m * m * m + 100) as u64;
         let column = |j: usize| face.get(j).copied().unwrap_or_else(|| n + j - m);
-        let residual = Vector::from_fn(m, |i, _| values.output(0, face[i]));
         (
-            residual,
-            Matrix::from_fn(m, m + self.varied.len(), |i, j| values.output(0, n * (1 + column(j)) + face[i])),
+            Vector::from_fn(m, |i, _| self.residual(face[i])),
+            Matrix::from_fn(m, m + self.varied.len(), |i, j| self.slope(face[i], column(j))),
         )
+    }
+
+    /// Evaluates every equation and its derivatives, for `residual` and `slope` to read.
+    pub fn evaluate(&mut self, state: &[f64]) {
+        self.plain.write(0, Input::Variable(0), state);
+        (0..state.len())
+            .filter(|&i| self.singular_at_zero && state[i] == 0.0)
+            .collect::<Vec<_>>()
+            .into_iter()
+            .for_each(|i| self.plain.write(0, Input::Variable(i), &[self.zero(i)]));
+        self.work += self.plain.tape().instructions.len() as u64;
+        self.plain.run();
+    }
+
+    pub fn residual(&self, equation: usize) -> f64 {
+        self.plain.output(0, equation)
+    }
+
+    /// The derivative by a variable, or past the last of those, by a varied parameter.
+    pub fn slope(&self, equation: usize, by: usize) -> f64 {
+        self.plain.output(0, self.typical.len() * (1 + by) + equation)
     }
 
     /// Evaluates every equation, with the size of its terms.

@@ -92,3 +92,13 @@ pub(crate) fn of_system(system: &System) -> Result<Equilibria> {
         notes,
     })
 }
+
+/// The equilibrium that Newton's method reaches from a state, on that state's face.
+pub fn equilibrium_near(request: &Request, state: &[f64]) -> Result<Option<Equilibrium>> {
+    let system = System::of(request)?;
+    system.require_analysable()?;
+    let mut field = Field::new(&system, &[]);
+    let face = (state.len() == system.dimension()).then(|| field.face_of(state));
+    let root = face.and_then(|face| newton::find_root(&mut field, &face, state, newton::Steps::Linear));
+    Ok(root.map(|root| stability::assess(&mut field, &root, false)))
+}

@@ -80,7 +80,7 @@ impl Trial {
 
 pub fn long_run(request: &Request) -> Result<LongRun> {
     let system = System::of(request)?;
-    Ok(survey(&system, &[], &[Trial::with(&system, Vec::new())], WORK).remove(0))
+    Ok(survey(&system, &[], &[Trial::with(&system, Vec::new())], WORK, true).remove(0))
 }
 
 fn sail_all<V: Voyage>(system: &System, voyages: &mut [V]) {
@@ -91,7 +91,13 @@ fn sail_all<V: Voyage>(system: &System, voyages: &mut [V]) {
 }
 
 /// The long run of each trial. `varied` are the parameters that they change, in their order.
-pub(crate) fn survey(system: &System, varied: &[usize], trials: &[Trial], work: u64) -> Vec<LongRun> {
+pub(crate) fn survey(
+    system: &System,
+    varied: &[usize],
+    trials: &[Trial],
+    work: u64,
+    find_chaos: bool,
+) -> Vec<LongRun> {
     let field = system.require_analysable().is_ok().then(|| RefCell::new(Field::new(system, varied)));
     // The allowance is in steps more than in operations, up to a point.
     let allowed = work * (system.dimension() as u64).div_ceil(3).min(4);
@@ -101,7 +107,8 @@ pub(crate) fn survey(system: &System, varied: &[usize], trials: &[Trial], work: 
         .collect();
     sail_all(system, &mut watchers);
     let mut runs: Vec<LongRun> = watchers.into_iter().filter_map(|watcher| watcher.result).collect();
-    if !system.has_state_switches() && runs.iter().any(|run| run.outcome == Outcome::Irregular) {
+    if find_chaos && !system.has_state_switches() && runs.iter().any(|run| run.outcome == Outcome::Irregular)
+    {
         test_for_chaos(system, trials, &mut runs, allowed);
     }
     runs
@@ -158,5 +165,8 @@ pub fn envelope(request: &Request, parameter: &str, values: &[f64]) -> Result<En
     system.rtol = request.rtol.map_or(1e-8, |_| system.rtol);
     let trials: Vec<Trial> =
         values.iter().map(|&value| Trial::with(&system, vec![(varied.index, value)])).collect();
-    Ok(Envelope { runs: survey(&system, &[varied.index], &trials, ENVELOPE_WORK), values: values.to_vec() })
+    Ok(Envelope {
+        runs: survey(&system, &[varied.index], &trials, ENVELOPE_WORK, true),
+        values: values.to_vec(),
+    })
 }

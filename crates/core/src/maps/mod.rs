@@ -132,7 +132,7 @@ pub fn basins(request: &Request, grid: &Grid) -> Result<Map> {
         system.check_start(&start).map(|()| Trial { changes: Vec::new(), start })
     };
     let trials = grid.centres(indices)?.into_iter().map(trial).collect::<Result<Vec<_>>>()?;
-    Ok(Map::of(survey(&system, &[], &trials, WORK), grid.counts[0], LongRun::same_attractor))
+    Ok(Map::of(survey(&system, &[], &trials, WORK, true), grid.counts[0], LongRun::same_attractor))
 }
 
 /// Who survives and how they behave, from the request's start, for each pair of values.
@@ -146,5 +146,5 @@ pub fn regimes(request: &Request, grid: &Grid) -> Result<Map> {
         (loosened(System::new(&model, request, &varied)?, request), varied.map(|it| it.index));
     let trial = |centre: [f64; 2]| Trial::with(&system, indices.into_iter().zip(centre).collect());
     let trials: Vec<Trial> = grid.centres(indices)?.into_iter().map(trial).collect();
-    Ok(Map::of(survey(&system, &indices, &trials, WORK), grid.counts[0], LongRun::same_regime))
+    Ok(Map::of(survey(&system, &indices, &trials, WORK, true), grid.counts[0], LongRun::same_regime))
 }

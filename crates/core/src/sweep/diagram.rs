@@ -25,7 +25,7 @@ pub fn draw(system: &System, varied: Varied) -> Sweep {
     let mut field = Field::new(system, &[varied.index]);
     let Seeds { seeds, floors, ceilings, notes } = Seeds::gather(&mut field, varied);
     let mut diagram = Diagram {
-        sweep: Sweep { variables: system.names.clone(), branches: Vec::new(), points: Vec::new(), notes },
+        sweep: Sweep { notes, ..Sweep::empty(system) },
         seeds: seeds.into(),
         traced: FxHashMap::default(),
         higher: [None, None],
@@ -154,15 +154,8 @@ impl Diagram {
         curve.field.set_values(&[value]);
         let equilibrium = assess(curve.field, &sample.state, !matches!(watch, Watch::Growth(_)));
         let mut point = SpecialPoint {
-            kind: Bifurcation::Fold,
-            value,
-            state: equilibrium.state,
-            present: equilibrium.present,
             eigenvalues: equilibrium.eigenvalues,
-            invader: None,
-            invades_above: None,
-            frequency: None,
-            first_lyapunov: None,
+            ..SpecialPoint::new(Bifurcation::Fold, value, equilibrium.state, equilibrium.present)
         };
         match watch {
             Watch::Turn => {}

@@ -1,25 +1,29 @@
 //! One-parameter bifurcation diagrams: every branch of equilibria over a range, and its special points.
 
 mod branch;
-mod conserved;
+pub(crate) mod conserved;
 pub(crate) mod curve;
 mod detect;
-mod diagram;
+pub(crate) mod diagram;
 pub(crate) mod normal_form;
-mod seeds;
+pub(crate) mod seeds;
 
 use serde::{Deserialize, Serialize};
 
+use crate::cycles::{self, CycleBranch};
 use crate::equilibria::Stability;
 use crate::error::Result;
 use crate::linear::ComplexNumber;
 use crate::model::{Request, System, Varied};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
 #[non_exhaustive]
 pub struct Sweep {
     pub variables: Vec<String>,
     pub branches: Vec<Branch>,
+    /// Empty unless cycles were asked for.
+    pub cycle_branches: Vec<CycleBranch>,
     /// By increasing value.
     pub points: Vec<SpecialPoint>,
     /// What the diagram leaves out.
@@ -56,6 +60,8 @@ pub enum BranchEnd {
     Stalled,
     /// It used up the steps allowed.
     StepLimit,
+    /// A curve of Hopf points ends at a Bogdanov-Takens point.
+    BogdanovTakens,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -66,6 +72,11 @@ pub enum Bifurcation {
     Pitchfork,
     Fold,
     Hopf,
+    PeriodDoubling,
+    CycleFold,
+    Torus,
+    /// A species that is absent from a cycle begins or ceases to invade it.
+    CycleTranscritical,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -86,15 +97,67 @@ pub struct SpecialPoint {
     pub frequency: Option<f64>,
     /// At a Hopf point: negative if the cycles born there are stable, positive if not, zero if undecided.
     pub first_lyapunov: Option<f64>,
+    /// For a point on a branch of cycles, whose `state` is one point of the cycle.
+    pub period: Option<f64>,
+    pub multipliers: Vec<ComplexNumber>,
+}
+
+impl SpecialPoint {
+    pub(crate) fn new(kind: Bifurcation, value: f64, state: Vec<f64>, present: Vec<String>) -> Self {
+        let (eigenvalues, multipliers) = Default::default();
+        Self {
+            kind,
+            value,
+            state,
+            present,
+            eigenvalues,
+            invader: None,
+            invades_above: None,
+            frequency: None,
+            first_lyapunov: None,
+            period: None,
+            multipliers,
+        }
+    }
+}
+
+impl Sweep {
+    pub(crate) fn empty(system: &System) -> Self {
+        Self {
+            variables: system.names.clone(),
+            branches: Vec::new(),
+            cycle_branches: Vec::new(),
+            points: Vec::new(),
+            notes: Vec::new(),
+        }
+    }
 }
 
 pub fn sweep(request: &Request, parameter: &str, range: [f64; 2]) -> Result<Sweep> {
+    run(request, parameter, range, |_, _, _| {})
+}
+
+/// As `sweep`, with the branches of cycles and their special points.
+pub fn sweep_with_cycles(request: &Request, parameter: &str, range: [f64; 2]) -> Result<Sweep> {
+    run(request, parameter, range, |sweep, system, varied| match cycles::require_smooth(system) {
+        Ok(()) => cycles::add_to(sweep, system, varied),
+        Err(error) => sweep.notes.push(error.message),
+    })
+}
+
+fn run(
+    request: &Request,
+    parameter: &str,
+    range: [f64; 2],
+    extend: fn(&mut Sweep, &System, Varied),
+) -> Result<Sweep> {
     let model = request.model()?;
     let varied = Varied::new(&model, parameter, range)?;
     let mut system = System::new(&model, request, &[varied])?;
     system.require_analysable()?;
     let totals = conserved::hold_totals(&mut system, varied);
     let mut sweep = diagram::draw(&system, varied);
+    extend(&mut sweep, &system, varied);
     totals.restore(&mut sweep);
     Ok(sweep)
 }

@@ -1,6 +1,7 @@
 //! Core against closed forms, and against `tests/reference/papers.json` (exact algebra and SciPy).
 
 mod chaos;
+mod cycles;
 mod equilibria;
 mod language;
 mod long_run;

@@ -6,21 +6,30 @@ use trophic_views::explore::equilibria;
 use trophic_views::words::list;
 use trophic_views::{Cell, Subject, Table};
 
-use super::LOG;
 use super::events::{marker, title};
+use super::{LOG, cycles};
 use crate::desk::Desk;
 use crate::swept::{Swept, shown_variable};
 
 pub const ID: &str = "diagram";
 
-pub fn figure(desk: &Desk, swept: &Swept, sweep: Option<&Sweep>, runs: &[&Envelope]) -> Figure {
+pub fn figure(
+    desk: &Desk,
+    swept: &Swept,
+    sweep: Option<&Sweep>,
+    runs: &[&Envelope],
+    picked: Option<Point>,
+) -> Figure {
     let (subject, i, log) = (&desk.subject, shown_variable(desk), desk.options.is_on(LOG));
     let runs = in_order(runs);
     let branches = sweep.map_or(&[][..], |sweep| &sweep.branches);
 
     let swings = runs.iter().filter(|(_, run)| oscillates(run)).flat_map(|(_, run)| [run.min[i], run.max[i]]);
-    let heights =
-        branches.iter().flat_map(|branch| framed(branch, swept.range).map(|state| state[i])).chain(swings);
+    let heights = branches
+        .iter()
+        .flat_map(|branch| framed(branch, swept.range).map(|state| state[i]))
+        .chain(swings)
+        .chain(cycles::heights(sweep, i));
     let mut y = Axis::fitting(subject.label(i), heights.filter(|&height| !log || height > 0.0));
     if log {
         y = Axis { range: [y.range[0].max(1e-12 * y.range[1]), y.range[1]], ..y.scaled(Scale::Log) };
@@ -29,7 +38,9 @@ pub fn figure(desk: &Desk, swept: &Swept, sweep: Option<&Sweep>, runs: &[&Envelo
         y.range[0] = -1e-3 * y.range[1];
     }
     let mut figure = Figure::new(swept.axis(subject), y);
-    add_oscillations(&mut figure, &runs, i, subject.ink(i));
+    let has_cycles = sweep.is_some_and(|sweep| !sweep.cycle_branches.is_empty());
+    add_oscillations(&mut figure, &runs, i, subject.ink(i), !has_cycles);
+    sweep.inspect(|sweep| cycles::add_branches(&mut figure, sweep, i));
     for dash in [Dash::Solid, Dash::Dashed, Dash::Dotted] {
         branches.iter().for_each(|branch| add_branch(&mut figure, subject, branch, i, dash));
     }
@@ -39,9 +50,15 @@ pub fn figure(desk: &Desk, swept: &Swept, sweep: Option<&Sweep>, runs: &[&Envelo
     let mut by_weight: Vec<_> = points.iter().take(60).collect();
     by_weight.sort_by_key(|point| point.eigenvalues.iter().any(|value| value.re > 0.0));
     for point in by_weight {
-        figure.add(Layer::Marker([point.value, point.state[i]], marker(point.kind)));
+        let at = [
+            point.value,
+            sweep
+                .and_then(|sweep| cycles::at_point(sweep, point))
+                .map_or(point.state[i], |cycle| cycle.max[i]),
+        ];
+        figure.add(Layer::Marker(at, marker(point.kind)));
         figure.explain(Key::Marker(marker(point.kind)), title(point.kind));
-        figure.add(Layer::Label(vec![[point.value, point.state[i]]], number(point.value, 5), Ink::Text));
+        figure.add(Layer::Label(vec![at], number(point.value, 5), Ink::Text));
     }
     for branch in branches.iter().filter(|branch| {
         subject.dimension() > 1 && branches.len() <= 12 && branch.states.iter().any(|s| s[i] != 0.0)
@@ -50,6 +67,9 @@ pub fn figure(desk: &Desk, swept: &Swept, sweep: Option<&Sweep>, runs: &[&Envelo
             .map(|share| at(branch, i, (share * branch.values.len() as f64) as usize));
         figure.add(Layer::Label(anchors.to_vec(), subject.face_name(&branch.present), Ink::Muted));
     }
+    figure
+        .layers
+        .extend(picked.map(|place| Layer::Marker(place, Marker::solid(Shape::Cross, Ink::Accent, 7.0))));
     let events = list(
         points.iter().take(20).map(|point| format!("{} at {}", title(point.kind), number(point.value, 5))),
     );
@@ -111,7 +131,7 @@ fn oscillates(run: &LongRun) -> bool {
     matches!(run.outcome, Outcome::Cycle | Outcome::Chaos | Outcome::Irregular | Outcome::Widening)
 }
 
-fn add_oscillations(figure: &mut Figure, runs: &[(f64, &LongRun)], i: usize, ink: Ink) {
+fn add_oscillations(figure: &mut Figure, runs: &[(f64, &LongRun)], i: usize, ink: Ink, dotted: bool) {
     const SHADE: f64 = 0.13;
     for stretch in runs.split(|(_, run)| !oscillates(run)).filter(|stretch| !stretch.is_empty()) {
         let tops = stretch.iter().map(|(value, run)| [*value, run.max[i]]);
@@ -119,7 +139,10 @@ fn add_oscillations(figure: &mut Figure, runs: &[(f64, &LongRun)], i: usize, ink
             tops.chain(stretch.iter().rev().map(|(value, run)| [*value, run.min[i]])).collect();
         figure.add(Layer::Area(outline.clone(), ink, SHADE));
         figure.layers.extend(
-            outline.into_iter().map(|point| Layer::Marker(point, Marker::solid(Shape::Circle, ink, 1.7))),
+            outline
+                .into_iter()
+                .filter(|_| dotted)
+                .map(|point| Layer::Marker(point, Marker::solid(Shape::Circle, ink, 1.7))),
         );
         figure.explain(Key::Area(ink, 2.0 * SHADE), "simulated oscillation");
     }

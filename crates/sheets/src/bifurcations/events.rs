@@ -15,6 +15,10 @@ pub fn title(kind: Bifurcation) -> &'static str {
         Bifurcation::Transcritical => "transcritical",
         Bifurcation::Pitchfork => "pitchfork",
         Bifurcation::Fold => "fold",
+        Bifurcation::PeriodDoubling => "period doubling",
+        Bifurcation::CycleFold => "fold of cycles",
+        Bifurcation::Torus => "torus",
+        Bifurcation::CycleTranscritical => "invasion of a cycle",
         _ => "Hopf",
     }
 }
@@ -24,7 +28,12 @@ pub fn marker(kind: Bifurcation) -> Marker {
         Bifurcation::Transcritical => Shape::Square,
         Bifurcation::Pitchfork => Shape::Diamond,
         Bifurcation::Fold => Shape::Circle,
-        _ => Shape::Triangle,
+        Bifurcation::Hopf => Shape::Triangle,
+        // Points on cycles are hollow.
+        Bifurcation::PeriodDoubling => return Marker::hollow(Shape::Diamond, Ink::Text, 4.5),
+        Bifurcation::CycleFold => return Marker::hollow(Shape::Circle, Ink::Text, 4.5),
+        Bifurcation::CycleTranscritical => return Marker::hollow(Shape::Square, Ink::Text, 4.2),
+        _ => return Marker::hollow(Shape::Half, Ink::Text, 4.5),
     };
     Marker::solid(shape, Ink::Text, 4.2)
 }
@@ -34,7 +43,14 @@ pub fn meaning(subject: &Subject, point: &SpecialPoint) -> String {
     let state =
         if face == "equilibrium" { "the equilibrium".to_owned() } else { format!("the state “{face}”") };
     let otherwise_stable = point.eigenvalues.iter().all(|value| value.re <= 0.0);
+    let cycle = format!("cycle of period {}", number(point.period.unwrap_or(0.0), 3));
     sentence(&match (point.kind, &point.invader) {
+        (Bifurcation::PeriodDoubling, _) => format!("A cycle of twice the period branches off a {cycle}."),
+        (Bifurcation::CycleFold, _) => format!("Two cycles meet in a {cycle} and vanish."),
+        (Bifurcation::Torus, _) => format!("A {cycle} gains a second, slower rhythm."),
+        (Bifurcation::CycleTranscritical, Some(invader)) => {
+            format!("On one side of this value {} can invade the {cycle} “{face}”.", subject.noun_of(invader))
+        }
         (Bifurcation::Fold, _) if otherwise_stable => {
             "A stable and an unstable state meet and vanish: a tipping point.".to_owned()
         }
@@ -67,6 +83,8 @@ pub fn rows(subject: &Subject, swept: &Swept, sweep: &Sweep) -> Vec<Block> {
             ("Value", number(point.value, 10)),
             ("State", tuple(&point.state, 8)),
             ("Eigenvalues", spectrum(&point.eigenvalues, 6)),
+            ("Period", point.period.map_or_else(String::new, |period| number(period, 8))),
+            ("Multipliers", spectrum(&point.multipliers, 6)),
         ];
         details.extend(point.frequency.map(|frequency| ("Angular frequency", number(frequency, 8))));
         details.extend(point.first_lyapunov.map(|l1| {
@@ -127,5 +145,11 @@ fn cautions(subject: &Subject, swept: &Swept, sweep: &Sweep) -> Vec<String> {
             Some(format!("The branch “{name}” {reason} {parameter} = {}.", number(branch.values[k], 4)))
         })
     });
-    sweep.notes.iter().cloned().chain(early.take(8)).collect()
+    sweep
+        .notes
+        .iter()
+        .cloned()
+        .chain(early.take(8))
+        .chain(super::cycles::cautions(subject, swept, sweep))
+        .collect()
 }

@@ -1,6 +1,7 @@
 //! What the Basins and Regimes views share: a plane computed coarsely first, then finely in bands.
 
 pub mod basins;
+pub mod curves;
 pub mod regimes;
 
 use trophic_core::{Grid, LongRun, Map, Outcome};

@@ -8,6 +8,7 @@ use trophic_views::sheet::{Block, Plate, Target};
 use trophic_views::words::plural;
 use trophic_views::{Subject, range_around};
 
+use super::curves::{self, TwoParameters};
 use super::{Mosaic, bands, regime_name};
 use crate::desk::Desk;
 use crate::job;
@@ -43,7 +44,12 @@ pub fn sheet(desk: &Desk) -> Vec<Block> {
         desk.stream(bands(&names, ranges, subject.dimension()).map(|grid| Regimes(request.clone(), grid)));
     let mosaic = Mosaic::new(maps.parts.iter().map(|(job, map)| (&job.1, map)), LongRun::same_regime);
 
-    let figure = mosaic.as_ref().map(|mosaic| figure(subject, mosaic));
+    let wanted = TwoParameters(request.clone(), names.clone(), ranges);
+    let traced = desk.stream([wanted.clone()]);
+    let found = traced.parts.first().filter(|(job, _)| *job == wanted).map(|(_, found)| found);
+    let mut figure = mosaic.as_ref().map(|mosaic| figure(subject, mosaic));
+    figure.iter_mut().zip(found).for_each(|(figure, found)| curves::draw(figure, found));
+    desk.table("curves", "Bifurcation curves", || Some(curves::table(subject, &names, found?)));
     let table =
         || mosaic.as_ref().map(|mosaic| mosaic.table(&|kind| regime_name(subject, &mosaic.map.kinds[kind])));
     let targets = names.clone().map(Target::Parameter);
@@ -68,6 +74,7 @@ pub fn sheet(desk: &Desk) -> Vec<Block> {
                 .map(|(label, k)| desk.parameter_select(label, AXES[k], &names[k]).unzooming(&[ID])),
         ),
         Block::group("figures lead", vec![plate.into(), Block::Explored(time::ID.to_owned())]),
+        curves::listing(subject, &names, found, traced.error.as_deref()),
     ]
 }
 

@@ -152,6 +152,20 @@ impl Run for Fate {
     }
 }
 
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct FindCycles(pub Request);
+
+impl Job for FindCycles {
+    type Output = core::Cycles;
+    const NAME: &str = "FindCycles";
+}
+
+impl Run for FindCycles {
+    fn run(&self) -> Result<core::Cycles> {
+        core::cycles(&self.0)
+    }
+}
+
 /// The state at a time, by linear interpolation between samples; `None` outside the run.
 pub fn state_at(run: &Simulation, t: f64) -> Option<Vec<f64>> {
     let after = run.t.partition_point(|&sample| sample < t);

@@ -1,6 +1,6 @@
 //! The phase portrait: a line for one variable, a plane for two, and a box or a projection for more.
 
-use trophic_core::{Equilibria, Portrait, Simulation, Stability};
+use trophic_core::{Cycle, Equilibria, Portrait, Simulation, Stability};
 use trophic_document::{Document, Options};
 use trophic_figure::{
     Axis, Camera, Dash, Figure, Ink, Key, Layer, Marker, Point, Scale, Shape, Space, Stroke, number,
@@ -16,7 +16,7 @@ pub const ID: &str = "phase";
 /// The options that name the variable on each axis. The third may be `FLAT`.
 pub const AXES: [&str; 3] = ["phase.x", "phase.y", "phase.z"];
 pub const FLAT: &str = "-";
-pub const CAMERA: [&str; 2] = ["phase.azimuth", "phase.elevation"];
+const CAMERA: [&str; 2] = ["phase.azimuth", "phase.elevation"];
 
 const PATH: Stroke = Stroke::new(Ink::Text, 1.5);
 
@@ -24,6 +24,13 @@ pub fn camera(options: &Options) -> Camera {
     let usual = Camera::default();
     let [azimuth, elevation] = CAMERA.map(|key| options.number(key));
     Camera { azimuth: azimuth.unwrap_or(usual.azimuth), elevation: elevation.unwrap_or(usual.elevation) }
+}
+
+/// Turns the camera as a drag of this many pixels does.
+pub fn turn(options: &mut Options, [right, down]: Point) {
+    let turned = camera(options).turned(0.5 * right, 0.5 * down);
+    options.set(CAMERA[0], turned.azimuth);
+    options.set(CAMERA[1], turned.elevation);
 }
 
 /// The variables on the axes: one, two or three.
@@ -107,6 +114,7 @@ pub fn figure(
     options: &Options,
     explored: &Explored,
     found: Option<&Equilibria>,
+    cycles: &[Cycle],
 ) -> Figure {
     let projection = Projection::of(subject, options, explored);
     let (mut figure, main) = (projection.stage(), &explored.runs[0]);
@@ -132,6 +140,7 @@ pub fn figure(
         figure.add(Layer::Marker(start, Marker::solid(Shape::Cross, ink, 4.5)));
     }
     figure.explain(Key::Marker(Marker::solid(Shape::Cross, Ink::Text, 4.5)), "start");
+    cycles.iter().filter(|cycle| !cycle.neutral).for_each(|cycle| add_cycle(&mut figure, &projection, cycle));
     let found = found.filter(|found| found.variables == main.variables);
     found.into_iter().for_each(|found| add_equilibria(&mut figure, &projection, found));
 
@@ -146,6 +155,20 @@ pub fn figure(
             &format!(" {count} {} found, {stable} stable.", plural(count, "equilibrium", "equilibria"));
     }
     figure
+}
+
+/// A stable cycle is a broad band, under which the trajectory still shows. An unstable one is dashed.
+pub fn add_cycle(figure: &mut Figure, projection: &Projection, cycle: &Cycle) {
+    let (stroke, name) = match (cycle.stable, cycle.neutral) {
+        (true, _) => (Stroke::new(Ink::Accent, 4.0).faded(0.5), "stable cycle"),
+        (_, true) => (Stroke::new(Ink::Accent, 2.4).dashed(Dash::Dotted), "neutral cycle"),
+        _ => (Stroke::new(Ink::Accent, 2.0).dashed(Dash::Dashed), "unstable cycle"),
+    };
+    let path: Vec<Point> = cycle.states.iter().map(|state| projection.point(state)).collect();
+    if path.iter().any(|point| !point[0].is_nan()) {
+        figure.add(Layer::Line(path, stroke));
+        figure.explain(Key::Line(stroke), name);
+    }
 }
 
 pub fn add_equilibria(figure: &mut Figure, projection: &Projection, found: &Equilibria) {

@@ -1,0 +1,253 @@
+//! The cycles of one face as a curve. Its unknowns are the orbit at the mesh's points, ln T and the parameter.
+//! Closed populations are in logarithms, so an orbit may pass as near to an axis as it likes.
+
+use super::elimination::Rows;
+use super::mesh::{Mesh, STAGES, differentiation};
+use crate::continuation::{Bordered, Curve};
+use crate::equilibria::field::{Face, Field};
+use crate::linear::{Vector, all_finite};
+use crate::sweep::curve::parameter_unit;
+
+/// What the last unknown is.
+#[derive(Clone)]
+pub enum Driver {
+    /// The field's varied parameter, over this range.
+    Parameter([f64; 2]),
+    /// A made-up push away from this point, of about this size, which turns any focus into a Hopf point.
+    Push(Vec<f64>, f64),
+}
+
+pub struct Orbits<'f, 'a> {
+    pub field: &'f mut Field<'a>,
+    pub face: Face,
+    pub mesh: Mesh,
+    pub driver: Driver,
+    /// From the last linearisation, for each point and variable: its change for a unit change in each variable
+    /// at the start of its interval, in ln T and in the parameter, and its own Newton step.
+    pub responses: Vec<f64>,
+    /// From the last linearisation: the mean divergence, and the rates at the start of each interval.
+    pub divergence: f64,
+    pub flows: Vec<f64>,
+}
+
+impl<'f, 'a> Orbits<'f, 'a> {
+    pub fn new(field: &'f mut Field<'a>, face: Face, mesh: Mesh, driver: Driver) -> Self {
+        Self { field, face, mesh, driver, responses: Vec::new(), divergence: 0.0, flows: Vec::new() }
+    }
+
+    pub fn value(z: &Vector) -> f64 {
+        z[z.len() - 1]
+    }
+
+    pub fn period(z: &Vector) -> f64 {
+        z[z.len() - 2].exp()
+    }
+
+    /// Plain variables are measured in their natural sizes, so that all coordinates are of order one.
+    pub fn coordinate(&self, i: usize, value: f64) -> f64 {
+        if self.field.is_closed(i) { value.ln() } else { value / self.field.typical[i] }
+    }
+
+    pub fn state(&self, coordinates: impl IntoIterator<Item = f64>) -> Vec<f64> {
+        let mut state = vec![0.0; self.field.typical.len()];
+        self.fill_state(coordinates, &mut state);
+        state
+    }
+
+    fn fill_state(&self, coordinates: impl IntoIterator<Item = f64>, state: &mut [f64]) {
+        for (&i, u) in self.face.iter().zip(coordinates) {
+            state[i] = if self.field.is_closed(i) { u.max(-650.0).exp() } else { u * self.field.typical[i] };
+        }
+    }
+
+    /// The least and greatest of one coordinate over the mesh's points.
+    pub fn extent(&self, z: &Vector, k: usize) -> [f64; 2] {
+        let values = z.as_slice()[k..z.len() - 2].iter().step_by(self.face.len());
+        values.fold([f64::INFINITY, f64::NEG_INFINITY], |[low, high], &u| [low.min(u), high.max(u)])
+    }
+
+    /// For each coordinate, the change that counts as large. It grows with the swing, and with a species' rarity.
+    pub fn coordinate_units(&self, z: &Vector) -> Vec<f64> {
+        let unit = |(k, &i): (usize, &usize)| match (self.extent(z, k), self.field.is_closed(i)) {
+            ([low, high], true) => {
+                (0.5 * (high - low)).max(0.7 * (self.field.typical[i].ln() - high)).max(1.0)
+            }
+            ([low, high], false) => low.abs().max(high.abs()).max(0.3),
+        };
+        self.face.iter().enumerate().map(unit).collect()
+    }
+
+    /// Solves each interval's equations for its own points. Returns the rates at all points, or `None`.
+    pub fn condense(&mut self, z: &Vector) -> Option<Vec<f64>> {
+        let (m, n, slopes) = (self.face.len(), self.field.typical.len(), differentiation());
+        let (size, period, value) = (STAGES * m, Self::period(z), Self::value(z));
+        if let Driver::Parameter(_) = self.driver {
+            self.field.set_values(&[value]);
+        }
+        let (mut rows, mut state, mut rates) =
+            (Rows::zeros(size, size + m + 3), vec![0.0; n], Vec::with_capacity(z.len()));
+        (self.divergence, self.responses) = (0.0, Vec::with_capacity(z.len() * (m + 3)));
+        self.field.work += (self.mesh.intervals() * size * size * (size / 3 + m + 3)) as u64;
+        for j in 0..self.mesh.intervals() {
+            let span = period * self.mesh.step(j);
+            rows.entries.fill(0.0);
+            for stage in 0..STAGES {
+                let here = self.mesh.node(z.as_slice(), j, stage + 1);
+                self.fill_state(here.iter().copied(), &mut state);
+                self.field.evaluate(&state);
+                let field = &*self.field;
+                for (a, &i) in self.face.iter().enumerate() {
+                    let per = if field.is_closed(i) { 1.0 } else { field.typical[i].recip() };
+                    let (push, by_driver) = match &self.driver {
+                        Driver::Parameter(_) => (0.0, per * field.slope(i, n)),
+                        Driver::Push(centre, _) => (value, here[a] - centre[a]),
+                    };
+                    let (rate, row) =
+                        (per * field.residual(i) + push * by_driver, rows.row_mut(stage * m + a));
+                    for (b, &other) in self.face.iter().enumerate() {
+                        let stretch =
+                            if field.is_closed(other) { state[other] } else { field.typical[other] };
+                        row[stage * m + b] =
+                            -span * (per * field.slope(i, other) * stretch + if a == b { push } else { 0.0 });
+                    }
+                    self.divergence -= self.mesh.share(STAGES * j + stage) * row[stage * m + a] / span;
+                    (0..STAGES).for_each(|node| row[node * m + a] += slopes[stage + 1][node + 1]);
+                    let velocity: f64 = (0..=STAGES)
+                        .map(|node| {
+                            slopes[stage + 1][node] * (self.mesh.node(z.as_slice(), j, node)[a] - here[a])
+                        })
+                        .sum();
+                    row[size + a] = -slopes[stage + 1][0];
+                    row[size + m..].copy_from_slice(&[span * rate, span * by_driver, span * rate - velocity]);
+                    rates.push(rate);
+                }
+            }
+            rows.eliminate(size, size);
+            rows.back_substitute(size);
+            (0..size).for_each(|k| self.responses.extend_from_slice(&rows.row(k)[size..]));
+        }
+        self.flows = (0..self.mesh.intervals()).flat_map(|j| self.mesh.node(&rates, j, 0).to_vec()).collect();
+        all_finite(&self.responses).then_some(rates)
+    }
+
+    /// The row of `responses` for one unknown.
+    pub fn response(&self, unknown: usize) -> &[f64] {
+        &self.responses[unknown * (self.face.len() + 3)..][..self.face.len() + 3]
+    }
+
+    /// Eliminates the knots one after another, with pivoting, so that a very unstable orbit loses no accuracy.
+    /// `borders` are the phase condition and the normal. Returns the Newton step and the tangent at each knot,
+    /// and then in ln T and the parameter.
+    fn solve_knots(&self, borders: [&[f64]; 2]) -> Vec<[f64; 2]> {
+        let (m, count) = (self.face.len(), self.mesh.intervals());
+        // Columns: this knot, the next, the first, ln T, the parameter, and the two right-hand sides.
+        let (next, first, extra, right) = (m, 2 * m, 3 * m, 3 * m + 2);
+        let (mut rows, mut pivots) = (Rows::zeros(2 * m + 2, 3 * m + 4), Vec::new());
+        for a in 0..m {
+            (rows.row_mut(a)[a], rows.row_mut(a)[first + a]) = (1.0, -1.0);
+        }
+        for (b, border) in borders.iter().enumerate() {
+            let row = rows.row_mut(2 * m + b);
+            row[extra..right].copy_from_slice(&border[border.len() - 2..]);
+            row[right + 1] = b as f64;
+        }
+        let add = |row: &mut [f64], weight: f64, response: &[f64]| {
+            (0..m).for_each(|a| row[a] += weight * response[a]);
+            (0..2).for_each(|k| row[extra + k] += weight * response[m + k]);
+            row[right] -= weight * response[m + 2];
+        };
+        for j in 0..count {
+            for a in 0..m {
+                let row = rows.row_mut(m + a);
+                row.fill(0.0);
+                row[next + a] = -1.0;
+                add(row, 1.0, self.response((STAGES * (j + 1) - 1) * m + a));
+            }
+            for (b, border) in borders.iter().enumerate() {
+                (STAGES * j * m..STAGES * (j + 1) * m).for_each(|unknown| {
+                    add(rows.row_mut(2 * m + b), border[unknown], self.response(unknown))
+                });
+            }
+            rows.eliminate(m, 2 * m);
+            rows.back_substitute(m);
+            pivots.extend_from_slice(&rows.entries[..m * rows.width]);
+            rows.entries.copy_within(m * rows.width..2 * m * rows.width, 0);
+            for row in (0..m).chain(2 * m..2 * m + 2) {
+                rows.row_mut(row).copy_within(next..first, 0);
+                rows.row_mut(row)[next..first].fill(0.0);
+            }
+        }
+        // The last knot is the first.
+        let mut closing = Rows::zeros(m + 2, m + 4);
+        for (k, row) in (0..m).chain(2 * m..2 * m + 2).map(|row| rows.row(row)).enumerate() {
+            closing.row_mut(k).copy_from_slice(&row[first..]);
+            (0..m).for_each(|a| closing.row_mut(k)[a] += row[a]);
+        }
+        closing.eliminate(m + 2, m + 2);
+        closing.back_substitute(m + 2);
+        let mut solution = vec![[0.0; 2]; count * m];
+        solution.extend((0..m + 2).map(|k| [closing.row(k)[m + 2], closing.row(k)[m + 3]]));
+        for unknown in (0..count * m).rev() {
+            let (row, after) = (&pivots[unknown * rows.width..][..rows.width], (unknown / m + 1) * m);
+            let known = |side: usize| {
+                let terms = row[next..first]
+                    .iter()
+                    .zip(&solution[after..])
+                    .chain(row[first..right].iter().zip(&solution[count * m..]));
+                terms.map(|(weight, value)| weight * value[side]).sum::<f64>()
+            };
+            solution[unknown] = [row[right] - known(0), row[right + 1] - known(1)];
+        }
+        solution
+    }
+}
+
+impl Curve for Orbits<'_, '_> {
+    /// Weighted so that length is the root mean square over the orbit, whatever the mesh.
+    fn units(&self, z: &Vector) -> Vector {
+        let (m, units) = (self.face.len(), self.coordinate_units(z));
+        let last = match self.driver {
+            Driver::Parameter(range) => 0.5 * parameter_unit(range, Self::value(z)),
+            Driver::Push(_, size) => size,
+        };
+        let along = (0..self.mesh.points()).flat_map(|point| {
+            let scale = (m as f64 / self.mesh.share(point)).sqrt();
+            units.iter().map(move |unit| unit * scale)
+        });
+        Vector::from_iterator(z.len(), along.chain([1.0, last]))
+    }
+
+    fn linearise(&mut self, z: &Vector, normal: &Vector) -> Option<Bordered> {
+        let (m, units) = (self.face.len(), self.coordinate_units(z));
+        // The phase is fixed by making the step square to the flow.
+        let mut phase = self.condense(z)?;
+        phase
+            .iter_mut()
+            .enumerate()
+            .for_each(|(k, rate)| *rate *= Self::period(z) * self.mesh.share(k / m) / units[k % m].powi(2));
+        phase.extend([0.0; 2]);
+        let knots = self.solve_knots([&phase, normal.as_slice()]);
+        let extras = &knots[knots.len() - 2..];
+        let [step, tangent] = [0, 1].map(|side| {
+            let along = (0..z.len() - 2).map(|unknown| {
+                let (response, start) = (self.response(unknown), &knots[unknown / (STAGES * m) * m..][..m]);
+                let own = if side == 0 { response[m + 2] } else { 0.0 };
+                start
+                    .iter()
+                    .chain(extras)
+                    .zip(response)
+                    .fold(own, |sum, (value, weight)| sum + weight * value[side])
+            });
+            Vector::from_iterator(z.len(), along.chain(extras.iter().map(|value| value[side])))
+        });
+        (all_finite(step.as_slice()) && all_finite(tangent.as_slice())).then_some(Bordered {
+            step,
+            tangent,
+            determinant: 1.0,
+        })
+    }
+
+    fn tolerance(&self) -> f64 {
+        1e-8
+    }
+}

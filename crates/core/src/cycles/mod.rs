@@ -1,0 +1,100 @@
+//! Periodic orbits, stable or not: at one set of values, and along a parameter.
+
+mod branch;
+mod collocation;
+mod diagram;
+mod elimination;
+mod floquet;
+mod mesh;
+mod search;
+mod starts;
+
+use serde::{Deserialize, Serialize};
+
+pub(crate) use diagram::add_to;
+pub(crate) use search::of_system;
+
+use crate::equilibria::Invasion;
+use crate::error::{Error, Result};
+use crate::linear::ComplexNumber;
+use crate::model::{Request, System};
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Cycle {
+    pub present: Vec<String>,
+    pub period: f64,
+    pub min: Vec<f64>,
+    pub max: Vec<f64>,
+    /// One for each variable, largest first. The one nearest 1 is the trivial one, as computed.
+    pub multipliers: Vec<ComplexNumber>,
+    /// Whether it attracts, against absent species too.
+    pub stable: bool,
+    /// Whether it stands for a whole family of closed orbits, as in Lotka and Volterra's model.
+    pub neutral: bool,
+    /// Each absent species' mean growth rate over the cycle.
+    pub invasion: Vec<Invasion>,
+    /// How far the flow's own direction is from being carried round exactly.
+    pub error: f64,
+    /// One period of the orbit.
+    pub times: Vec<f64>,
+    pub states: Vec<Vec<f64>>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Cycles {
+    /// Those that were found. No search for cycles is exhaustive.
+    pub cycles: Vec<Cycle>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct CycleBranch {
+    pub values: Vec<f64>,
+    pub cycles: Vec<Cycle>,
+    pub ends: [CycleEnd; 2],
+    /// If the period grows without bound, the states where the orbit lingers.
+    pub towards: Vec<Vec<f64>>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum CycleEnd {
+    Range,
+    /// It shrinks to a point.
+    Hopf,
+    /// It merges with a cycle of half the period.
+    PeriodDoubling,
+    /// A species vanishes from it.
+    Boundary,
+    /// The period grows without bound, probably at an orbit from one saddle back to itself.
+    Homoclinic,
+    /// The same, through several saddles.
+    Heteroclinic,
+    /// The same, past no saddle: probably a fold appears on the cycle.
+    InfinitePeriod,
+    Unbounded,
+    Closed,
+    /// The multipliers could no longer be trusted.
+    Inaccurate,
+    Stalled,
+    StepLimit,
+}
+
+pub(crate) fn require_smooth(system: &System) -> Result<()> {
+    system.require_analysable()?;
+    match system.has_state_switches() {
+        true => Err(Error::invalid(
+            "Cycles are followed only where the rates have no jumps. Replace the comparison by a smooth step.",
+        )),
+        false => Ok(()),
+    }
+}
+
+pub fn cycles(request: &Request) -> Result<Cycles> {
+    let system = System::of(request)?;
+    require_smooth(&system)?;
+    Ok(Cycles { cycles: of_system(&system) })
+}
