@@ -61,13 +61,24 @@ const loads = [];
 const cases = [...PAPERS.map((id) => [id, `example=${id}`]), ...WORKLOADS.slice(1).map((it) => [it.name, `model=${encodeURIComponent(modelText(it))}&t=500`])];
 for (const [index, [name, fragment]] of cases.entries()) {
   const [{ page, loaded }, isPaper] = [await open(fragment), index < PAPERS.length];
-  const { times, longest } = await page.evaluate(exercise, { count: 100 });
+  const { times, longest } = await page.evaluate(exercise, { count: isPaper ? 100 : 20 });
   report(`${name}: slider to redrawn figures, median`, median(times), "ms", isPaper ? { most: 16 } : {});
   report(`${name}: longest task on the page's thread (0 if under 50)`, longest, "ms", isPaper ? { most: 50 } : {});
   if (isPaper) loads.push(loaded);
   await page.context().close();
 }
 report("Cold load to first plot, median", median(loads), "ms", { most: 1000 });
+
+for (const id of PAPERS) {
+  const { page } = await open(`example=${id}`);
+  const began = performance.now();
+  await page.getByRole("button", { name: "Analysis", exact: true }).click();
+  await page.waitForFunction("document.querySelector('.verdict')", null, { polling: 10 });
+  report(`${id}: Analysis view, to its verdicts`, performance.now() - began, "ms", { most: 1000 });
+  await page.waitForFunction("document.querySelector('.choices button')", null, { polling: 10 });
+  report(`${id}: Analysis view, to its last threshold`, performance.now() - began, "ms", { most: 1000 });
+  await page.context().close();
+}
 
 const { page } = await open("example=competing-prey");
 /** The largest WebAssembly memory of the page and its workers, in MB. */

@@ -45,6 +45,15 @@ impl Crew {
         if matches!(self, Self::Frame | Self::Explore) { "page" } else { "sheets" }
     }
 
+    /// The least milliseconds between two jobs of one `Work`, so that a drag leaves the cores to the trajectories.
+    pub fn rest(self) -> f64 {
+        match self {
+            Self::Frame | Self::Desk => 0.0,
+            Self::Explore => 120.0,
+            Self::Analysis => 400.0,
+        }
+    }
+
     /// Milliseconds that a replaced job may still run before its worker is killed.
     fn grace(self) -> f64 {
         if self == Self::Desk { 10_000.0 } else { 200.0 }

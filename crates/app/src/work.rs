@@ -2,11 +2,13 @@
 
 use std::rc::Rc;
 use std::sync::Arc;
+use std::time::Duration;
 
 use leptos::prelude::*;
 use trophic_views::Subject;
 use trophic_views::jobs::{Job, decode, encode};
 
+use crate::browser::now;
 use crate::pool::{self, Crew};
 use crate::session::Session;
 
@@ -72,6 +74,7 @@ type Take = Rc<dyn Fn(Option<(Arc<Subject>, &[u8])>)>;
 /// The part that is the same for every kind of job, so that it is compiled once.
 fn keep_running(session: Session, crew: Crew, status: Status, plan: Plan, take: Take) {
     let (channel, newest) = (pool::open_channel(), StoredValue::new(0u32));
+    let submitted = StoredValue::new(f64::NEG_INFINITY);
     let message = Memo::new(move |_| plan(&*session.subject.get()?));
     Effect::new(move || {
         let (bytes, subject, take) = (message.get(), session.subject.get_untracked(), take.clone());
@@ -88,7 +91,16 @@ fn keep_running(session: Session, crew: Crew, status: Status, plan: Plan, take: 
                 take(subject.clone().map(|subject| (subject, reply)));
             }
         };
-        pool::submit(channel, crew, bytes.into_iter().collect(), Rc::new(deliver));
+        let submit = move || {
+            if newest.try_get_value() == Some(ticket) {
+                submitted.set_value(now());
+                pool::submit(channel, crew, bytes.into_iter().collect(), Rc::new(deliver));
+            }
+        };
+        match submitted.get_value() + crew.rest() - now() {
+            wait if wait > 0.0 => set_timeout(submit, Duration::from_millis(wait as u64)),
+            _ => submit(),
+        }
     });
     on_cleanup(move || pool::cancel(channel));
 }

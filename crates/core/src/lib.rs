@@ -9,6 +9,7 @@
 //! # Ok::<(), trophic_core::Error>(())
 //! ```
 
+mod algebra;
 mod by_name;
 mod chaos;
 mod continuation;
@@ -18,6 +19,8 @@ mod equilibria;
 mod error;
 mod examples;
 mod export;
+mod formulas;
+mod global;
 mod graph;
 mod integrate;
 mod kernel;
@@ -28,6 +31,7 @@ mod long_run;
 mod maps;
 mod model;
 mod number;
+mod order;
 mod portrait;
 mod random;
 mod simulate;
@@ -51,13 +55,21 @@ pub use equilibria::{
 pub use error::{Error, ErrorKind, Fix, Place, Result};
 pub use examples::{Example, examples, text as example_text};
 pub use export::{ExportFormat, export};
+pub use formulas::{FaceFormulas, Formulas, formulas};
+pub use global::{
+    BoundarySet, Certificate, Change, Claim, Global, Step, Thresholds, Verdict, global, thresholds,
+};
 pub use integrate::StopReason;
+pub use language::Formula;
+pub use language::markup::latex_text;
 pub use language::names::canonical as canonical_name;
 pub use limits::{MODEL_BYTES as LONGEST_MODEL, OUTPUT_TIMES as LONGEST_LIST};
 pub use linear::ComplexNumber;
 pub use long_run::{Envelope, LongRun, Outcome, envelope, evenly_spaced, long_run};
 pub use maps::{Grid, Map, basins, regimes};
 pub use model::{Description, Equation, Parameter, Request, Scenario, Source, Variable, describe};
+#[doc(hidden)]
+pub use order::sort;
 pub use portrait::{Portrait, PortraitOptions, Separatrix, portrait};
 pub use simulate::{SimulateOptions, Simulation, Stop, simulate};
 pub use sweep::{Bifurcation, Branch, BranchEnd, SpecialPoint, Sweep, sweep, sweep_with_cycles};

@@ -80,6 +80,11 @@ impl<'a> Desk<'a> {
         self.sheet.into_inner()
     }
 
+    /// False in an embed or a presentation, which show only figures.
+    pub fn is_whole(&self) -> bool {
+        self.asked.shown.is_none()
+    }
+
     pub fn shows(&self, figure: &str) -> bool {
         self.asked.shown.as_ref().is_none_or(|shown| shown.iter().any(|id| id == figure))
     }
@@ -144,6 +149,13 @@ impl<'a> Desk<'a> {
         sheet.tables.push((id.to_owned(), title.to_owned()));
         if self.asked.wanted.as_deref() == Some(id) {
             sheet.table = table();
+        }
+    }
+
+    /// Makes a file, if it is the one asked for.
+    pub fn file(&self, name: &str, text: impl FnOnce() -> String) {
+        if self.asked.wanted.as_deref() == Some(name) {
+            self.sheet.borrow_mut().file = Some(text());
         }
     }
 

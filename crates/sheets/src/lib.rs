@@ -1,10 +1,12 @@
 //! The views beyond Explore. Each is a function from the document, and the results that have arrived, to a
 //! sheet. This module runs only in workers, which load it when the first of these views is opened.
 
+mod analysis;
 mod bifurcations;
 mod chaos;
 mod desk;
 mod maps;
+mod prose;
 mod swept;
 #[cfg(test)]
 mod testing;
@@ -20,6 +22,7 @@ type View = fn(&Desk) -> Vec<Block>;
 
 const VIEWS: &[(&str, View)] = &[
     ("bifurcations", bifurcations::sheet),
+    ("analysis", analysis::sheet),
     ("chaos", chaos::sheet),
     ("basins", maps::basins::sheet),
     ("regimes", maps::regimes::sheet),
@@ -28,10 +31,15 @@ const VIEWS: &[(&str, View)] = &[
 const HANDLERS: &[Handler] = &[
     (Compose::NAME, |job| respond(job, compose)),
     (Export::NAME, |job| respond(job, |it: &Export| trophic_core::export(&it.0, it.1, Some(it.2)))),
+    handler::<trophic_views::explore::FindCycles>(),
     handler::<bifurcations::Branches>(),
     handler::<bifurcations::WithCycles>(),
     handler::<maps::curves::TwoParameters>(),
     handler::<bifurcations::Oscillations>(),
+    handler::<analysis::Verdicts>(),
+    handler::<analysis::InSymbols>(),
+    handler::<analysis::Limits>(),
+    handler::<analysis::Orbit>(),
     handler::<chaos::Orbits>(),
     handler::<chaos::Spectrum>(),
     handler::<chaos::Crossings>(),

@@ -4,7 +4,7 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 use trophic_core::{Error, Result};
 
-use crate::explore::{Fate, FindCycles, FindEquilibria, Trajectories};
+use crate::explore::{Fate, FindEquilibria, Trajectories};
 
 pub trait Job: Serialize + DeserializeOwned + Clone + PartialEq + Send + Sync + 'static {
     type Output: Serialize + DeserializeOwned + Send + Sync + 'static;
@@ -29,7 +29,7 @@ pub fn respond<J: Job>(job: &[u8], run: fn(&J) -> Result<J::Output>) -> Vec<u8> 
 
 /// The jobs that the page's own module runs.
 pub const EXPLORING: &[Handler] =
-    &[handler::<Trajectories>(), handler::<FindEquilibria>(), handler::<Fate>(), handler::<FindCycles>()];
+    &[handler::<Trajectories>(), handler::<FindEquilibria>(), handler::<Fate>()];
 
 pub fn serve(handlers: &[Handler], message: &[u8]) -> Vec<u8> {
     let Ok((name, job)) = postcard::take_from_bytes::<&str>(message) else { return Vec::new() };

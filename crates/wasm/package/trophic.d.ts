@@ -6,6 +6,9 @@ export function simulate(request: SimulateRequest): Simulation;
 
 export function analyze(request: Common & { kind?: "equilibria" }): Equilibria;
 export function analyze(request: Common & Swept & { kind: "sweep"; cycles?: boolean }): Sweep;
+export function analyze(request: Common & { kind: "global" }): Global;
+export function analyze(request: Common & { kind: "formulas" }): Formulas;
+export function analyze(request: Common & { kind: "thresholds"; parameter: string; range?: Range }): Thresholds;
 export function analyze(request: Common & { kind: "cycles" }): { cycles: Cycle[] };
 export function analyze(request: Common & { kind: "curves"; parameters: [string, string]; ranges: [Range, Range] }): Curves;
 export function analyze(request: Common & { kind: "long-run" }): LongRun;
@@ -314,4 +317,62 @@ export interface Curves {
   }[];
   points: { type: "bogdanov-takens" | "cusp" | "generalized-hopf" | "zero-hopf"; values: [number, number]; state: State }[];
   notes: string[];
+}
+
+export interface Formula {
+  /** In the model language. */
+  text: string;
+  latex: string;
+  /** Several `<math>` elements, between which a line may break. */
+  mathml: string[];
+}
+
+export interface Claim {
+  verdict: "proved" | "supported" | "refuted" | "unknown";
+  reason: string;
+  /** The argument, for a reader to check. */
+  working: { words: string; formula: Formula | null }[];
+  /** The weights of the function used, the level that a weighted sum ends up below, and the equilibrium that attracts. */
+  certificate: { weights: number[]; bound: number | null; state: number[] | null } | null;
+  /** A start that shows the claim to be false. */
+  counterexample: number[] | null;
+}
+
+export interface Global {
+  positivity: Claim;
+  boundedness: Claim;
+  /** That the list of equilibria is complete. */
+  completeness: Claim;
+  permanence: Claim;
+  globalStability: Claim;
+  /** The equilibria and cycles from which a species is absent. */
+  boundary: { present: string[]; state: number[]; period: number | null; invasion: { variable: string; rate: number }[] }[];
+}
+
+export interface Formulas {
+  equations: Formula[];
+  /** By rows; null where an entry is too long. */
+  jacobian: (Formula | null)[][];
+  /** Each of the `steps` gives one variable from the parameters and those before it. */
+  faces: { present: string[]; steps: Formula[]; existence: Formula[]; invasion: [invader: string, condition: Formula][] }[];
+  found: Equilibria;
+  /** The Hurwitz determinants at each equilibrium in `found`. */
+  hurwitz: number[][];
+}
+
+export interface Change {
+  value: number;
+  /** Half the bracket if simulation located it; 0 if continuation did. */
+  error: number;
+  bifurcation: SpecialPoint["type"] | null;
+  then: LongRun;
+}
+
+export interface Thresholds {
+  parameter: string;
+  value: number;
+  range: Range;
+  now: LongRun;
+  below: Change | null;
+  above: Change | null;
 }

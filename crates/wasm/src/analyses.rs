@@ -13,6 +13,9 @@ const KINDS: &[(&str, Analysis)] = &[
     ("sweep", sweep),
     ("cycles", |fields| plain(&core::cycles(&fields.request(&["kind"])?)?)),
     ("curves", curves),
+    ("global", |fields| plain(&core::global(&fields.request(&["kind"])?)?)),
+    ("formulas", |fields| plain(&core::formulas(&fields.request(&["kind"])?)?)),
+    ("thresholds", thresholds),
     ("long-run", |fields| plain(&core::long_run(&fields.request(&["kind"])?)?)),
     ("envelope", envelope),
     ("portrait", portrait),
@@ -42,6 +45,11 @@ fn sweep(fields: &Fields) -> Result<JsValue> {
 fn curves(fields: &Fields) -> Result<JsValue> {
     let request = fields.request(&["kind", "parameters", "ranges"])?;
     plain(&core::curves(&request, &fields.required("parameters")?, fields.required("ranges")?)?)
+}
+
+fn thresholds(fields: &Fields) -> Result<JsValue> {
+    let request = fields.request(&["kind", "parameter", "range"])?;
+    plain(&core::thresholds(&request, &fields.required::<String>("parameter")?, fields.optional("range")?)?)
 }
 
 fn envelope(fields: &Fields) -> Result<JsValue> {

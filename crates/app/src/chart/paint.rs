@@ -1,10 +1,9 @@
 //! Copies marks to a canvas through plotters-canvas. That takes whole numbers only, so it is given
 //! sixteenths of a pixel and the canvas is scaled back.
 
-use plotters_backend::text_anchor::{HPos, Pos, VPos};
-use plotters_backend::{
-    BackendColor, BackendCoord, BackendStyle, BackendTextStyle, DrawingBackend, FontFamily, FontTransform,
-};
+use std::f64::consts::FRAC_PI_2;
+
+use plotters_backend::{BackendColor, BackendCoord, BackendStyle, DrawingBackend};
 use plotters_canvas::CanvasBackend;
 use trophic_figure::{Anchor, Colour, FONT, Mark, Point, Text};
 use wasm_bindgen::{JsCast, JsValue};
@@ -33,44 +32,27 @@ impl BackendStyle for Brush {
     }
 }
 
-struct Lettering<'a>(&'a Text);
-
-impl BackendTextStyle for Lettering<'_> {
-    type FontError = std::fmt::Error;
-
-    fn color(&self) -> BackendColor {
-        backend_colour(self.0.colour)
+/// Not through plotters-canvas, which has the browser parse the font again for every label.
+fn letter(context: &CanvasRenderingContext2d, text: &Text, last_size: &mut f64) -> Result<(), JsValue> {
+    if std::mem::replace(last_size, text.size) != text.size {
+        context.set_font(&format!("{}px {FONT}", FINE * text.size));
     }
-
-    fn size(&self) -> f64 {
-        FINE * self.0.size
+    set_fill(context, text.colour);
+    context.set_text_align(match text.anchor {
+        Anchor::Start => "start",
+        Anchor::Middle => "center",
+        Anchor::End => "end",
+    });
+    let [x, y] = text.at.map(|it| FINE * it);
+    if !text.turned {
+        return context.fill_text(&text.text, x, y);
     }
+    context.rotate(-FRAC_PI_2)?;
+    context.fill_text(&text.text, -y, x).and(context.rotate(FRAC_PI_2))
+}
 
-    fn transform(&self) -> FontTransform {
-        if self.0.turned { FontTransform::Rotate270 } else { FontTransform::None }
-    }
-
-    fn anchor(&self) -> Pos {
-        let across = match self.0.anchor {
-            Anchor::Start => HPos::Left,
-            Anchor::Middle => HPos::Center,
-            Anchor::End => HPos::Right,
-        };
-        Pos::new(across, VPos::Center)
-    }
-
-    fn family(&self) -> FontFamily<'_> {
-        FontFamily::Name(FONT)
-    }
-
-    // The canvas back end draws text itself, and asks for neither of these.
-    fn draw<E, F>(&self, _: &str, _: BackendCoord, _: F) -> Result<Result<(), E>, Self::FontError> {
-        Err(std::fmt::Error)
-    }
-
-    fn layout_box(&self, _: &str) -> Result<(BackendCoord, BackendCoord), Self::FontError> {
-        Err(std::fmt::Error)
-    }
+fn set_fill(context: &CanvasRenderingContext2d, colour: Colour) {
+    context.set_fill_style_str(&format!("#{:08x}", u32::from_be_bytes(colour)));
 }
 
 fn context(canvas: &HtmlCanvasElement) -> Option<CanvasRenderingContext2d> {
@@ -114,6 +96,8 @@ pub fn paint(
             &lengths.iter().map(|length| JsValue::from(FINE * length)).collect::<js_sys::Array>(),
         );
     };
+    context.set_text_baseline("middle");
+    let mut font_size = 0.0;
     for mark in marks {
         let _ = match mark {
             Mark::Path { points, colour, width, dashes } => {
@@ -129,8 +113,8 @@ pub fn paint(
                 backend.draw_circle(fine(*centre), (FINE * radius).round() as u32, &Brush(*colour, 0.0), true)
             }
             // plotters-canvas would set the colour again for each of many thousands.
-            Mark::Blocks { rects, colour: [red, green, blue, opacity] } => {
-                context.set_fill_style_str(&format!("#{red:02x}{green:02x}{blue:02x}{opacity:02x}"));
+            Mark::Blocks { rects, colour } => {
+                set_fill(&context, *colour);
                 for rect in rects {
                     let [left, top, right, bottom] = [rect.left, rect.top, rect.right, rect.bottom]
                         .map(|edge| (edge * density).round() * FINE / density);
@@ -138,7 +122,10 @@ pub fn paint(
                 }
                 Ok(())
             }
-            Mark::Text(text) => backend.draw_text(&text.text, &Lettering(text), fine(text.at)),
+            Mark::Text(text) => {
+                _ = letter(&context, text, &mut font_size);
+                Ok(())
+            }
         };
     }
 }

@@ -75,9 +75,11 @@ fn block(setting: Setting, block: Memo<Block>) -> AnyView {
         Block::Group(class, _) => view! { <div class=class>{blocks(setting, inner())}</div> }.into_any(),
         Block::Row { .. } => {
             let open = RwSignal::new(false);
+            let printing = window_event_listener_untyped("beforeprint", move |_| open.set(true));
+            on_cleanup(move || printing.remove());
             let body = move || view! { <div class="working">{blocks(setting, inner())}</div> }.into_any();
             view! {
-                <details class="row" on:toggle=move |event| _ = open.try_set(event_target::<web_sys::Element>(&event).has_attribute("open"))>
+                <details class="row" prop:open=move || open.get() on:toggle=move |event| _ = open.try_set(event_target::<web_sys::Element>(&event).has_attribute("open"))>
                     <summary inner_html=markup></summary>
                     {when(move || open.get(), body)}
                 </details>

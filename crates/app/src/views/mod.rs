@@ -34,6 +34,12 @@ const VIEWS: &[View] = &[
         usual: 1,
     },
     View {
+        id: "analysis",
+        title: "Analysis",
+        figures: &[("invasion", "Invasion graph"), ("lyapunov", "Volterra's function")],
+        usual: 1,
+    },
+    View {
         id: "chaos",
         title: "Chaos",
         figures: &[

@@ -179,8 +179,16 @@ impl Live {
                 (phase::Projection::of(&done.subject, &session.options.read(), &done.output), done)
             })
         };
-        let cycles = Work::new(session, Crew::Explore, |subject| {
-            (2..=4).contains(&subject.dimension()).then(|| FindCycles(subject.request.clone()))
+        // The search is in the second module, which only a plane with a spiral in it has reason to load.
+        let has_spiral = Memo::new(move |_| {
+            let spirals = |found: &Equilibria| {
+                found.equilibria.iter().flat_map(|it| &it.eigenvalues).any(|it| it.im != 0.0)
+            };
+            self.with_equilibria(|subject, found| subject.dimension() == 2 && found.is_ok_and(spirals))
+                == Some(true)
+        });
+        let cycles = Work::new(session, Crew::Analysis, move |subject| {
+            has_spiral.get().then(|| FindCycles(subject.request.clone()))
         });
         let figure = move || {
             let (done, options) = (paths.latest()?, session.options.get());

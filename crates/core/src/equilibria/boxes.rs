@@ -4,6 +4,7 @@ use std::collections::BinaryHeap;
 
 use super::contract::{krawczyk, propagate, strictly_inside};
 use super::field::Field;
+use crate::algebra::Polynomial;
 use crate::number::Interval;
 
 type Region = Vec<Interval>;
@@ -44,7 +45,13 @@ impl Ruler {
     }
 }
 
-pub fn prune(field: &mut Field, face: &[usize], budget: usize) -> Pruned {
+/// `numerators` may be empty. Each vanishes wherever its equation does.
+pub fn prune(
+    field: &mut Field,
+    face: &[usize],
+    budget: usize,
+    numerators: &[Option<Polynomial<Interval>>],
+) -> Pruned {
     let n = field.system.dimension();
     let rulers: Vec<Ruler> =
         (0..n).map(|i| Ruler { scale: field.typical[i], closed: field.is_closed(i) }).collect();
@@ -57,7 +64,10 @@ pub fn prune(field: &mut Field, face: &[usize], budget: usize) -> Pruned {
     for _ in 0..budget {
         let Some((_, index)) = queue.pop() else { break };
         let mut region = std::mem::take(&mut regions[index]);
-        if !narrow(field, face, &mut region, &mut settled, &mut pruned) {
+        let has_sign = |range: Interval| range.low > 0.0 || range.high < 0.0;
+        let is_clear =
+            face.iter().filter_map(|&i| numerators.get(i)?.as_ref()).any(|it| has_sign(it.over(&region)));
+        if is_clear || !narrow(field, face, &mut region, &mut settled, &mut pruned) {
             continue;
         }
         let measures = face.iter().map(|&i| (rulers[i].measure(region[i]), i));
@@ -80,8 +90,9 @@ pub fn prune(field: &mut Field, face: &[usize], budget: usize) -> Pruned {
         |region: &Region| (0..n).map(|i| if face.contains(&i) { inside(region, i) } else { 0.0 }).collect();
     let oddness =
         |point: &Vec<f64>| face.iter().map(|&i| rulers[i].position(point[i]).abs()).sum::<f64>().to_bits();
-    pruned.undecided = stuck.iter().map(point).collect();
-    pruned.undecided.sort_by_cached_key(oddness);
+    let mut ranked: Vec<_> = stuck.iter().map(point).map(|point| (oddness(&point), point)).collect();
+    crate::sort(&mut ranked, |a, b| a.0.cmp(&b.0));
+    pruned.undecided = ranked.into_iter().map(|(_, point)| point).collect();
     pruned
 }
 
@@ -147,4 +158,15 @@ fn tighten(field: &mut Field, face: &[usize], mut region: Region) -> Region {
         }
     }
     region
+}
+
+/// A small box that is proved to hold exactly one equilibrium of this state's face.
+pub fn enclose(field: &mut Field, state: &[f64]) -> Option<Region> {
+    let (face, point): (_, Region) =
+        (field.face_of(state), state.iter().map(|&it| Interval::point(it)).collect());
+    let region = padded(field, &face, &point);
+    if face.is_empty() {
+        return Some(region);
+    }
+    krawczyk(field, &face, &region).filter(|image| strictly_inside(&face, image, &region))
 }

@@ -4,12 +4,14 @@ mod boxes;
 mod contract;
 pub(crate) mod field;
 pub(crate) mod newton;
+mod numerators;
 pub(crate) mod search;
 mod singular;
 pub(crate) mod stability;
 
 use serde::{Deserialize, Serialize};
 
+pub(crate) use boxes::enclose;
 pub use stability::{Class, Equilibrium, Invasion, Stability};
 
 use crate::error::Result;

@@ -4,6 +4,7 @@ use super::boxes::{padded, prune};
 use super::contract::{krawczyk, strictly_inside};
 use super::field::{Face, Field};
 use super::newton::{Steps, find_root, same_root};
+use super::numerators;
 use super::singular::{Nature, nature, trace_line};
 use crate::linear::solve;
 use crate::model::Domain;
@@ -98,8 +99,9 @@ impl Search<'_, '_> {
         } else if !(self.field.is_affine(face) && self.affine(face, effort.prove)) {
             self.nonlinear(face, effort);
         }
-        self.found.roots[self.first..]
-            .sort_by(|a, b| a.state.partial_cmp(&b.state).unwrap_or(std::cmp::Ordering::Equal));
+        crate::sort(&mut self.found.roots[self.first..], |a, b| {
+            a.state.partial_cmp(&b.state).unwrap_or(std::cmp::Ordering::Equal)
+        });
     }
 
     /// Solves an affine face. Returns false if its matrix is singular, or too nearly so to be sure.
@@ -129,7 +131,10 @@ impl Search<'_, '_> {
     }
 
     fn nonlinear(&mut self, face: &Face, effort: Effort) {
-        let pruned = prune(self.field, face, effort.boxes);
+        let mut pruned = prune(self.field, face, effort.boxes, &[]);
+        if !pruned.undecided.is_empty() && self.found.proved {
+            pruned = prune(self.field, face, 2 * effort.boxes, &numerators::of(self.field.system));
+        }
         for enclosure in &pruned.enclosures {
             let middle = |i: usize| if face.contains(&i) { enclosure[i].middle() } else { 0.0 };
             let start: Vec<f64> = (0..enclosure.len()).map(middle).collect();

@@ -2,6 +2,7 @@
 
 mod directive;
 mod expression;
+mod formula;
 pub mod markup;
 pub mod names;
 mod statement;
@@ -9,4 +10,5 @@ pub mod syntax;
 mod tokens;
 mod typeset;
 
+pub use formula::Formula;
 pub use statement::parse;

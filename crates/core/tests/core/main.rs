@@ -3,6 +3,7 @@
 mod chaos;
 mod cycles;
 mod equilibria;
+mod global;
 mod language;
 mod long_run;
 mod papers;

@@ -76,13 +76,14 @@ fn continuum_row(subject: &Subject, set: &Continuum, key: String) -> Block {
 /// The first `most` rows: those with most species first, and in a long list the stable ones before all.
 fn rows(subject: &Subject, found: &Equilibria, most: usize) -> Vec<Block> {
     let mut order: Vec<usize> = (0..found.equilibria.len()).collect();
-    order.sort_by_key(|&k| {
+    let rank = |k: usize| {
         let each = &found.equilibria[k];
         (
             found.equilibria.len() > most && each.stability != Stability::Stable,
             std::cmp::Reverse(each.present.len()),
         )
-    });
+    };
+    trophic_core::sort(&mut order, |&a, &b| rank(a).cmp(&rank(b)));
     let isolated = order.into_iter().map(|k| {
         let each = &found.equilibria[k];
         let rank = found.equilibria[..k].iter().filter(|other| other.present == each.present).count();

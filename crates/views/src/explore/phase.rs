@@ -186,7 +186,9 @@ pub fn add_equilibria(figure: &mut Figure, projection: &Projection, found: &Equi
     }
     // Stable ones last, on top.
     let mut in_order: Vec<_> = found.equilibria.iter().collect();
-    in_order.sort_by_key(|each| each.stability == Stability::Stable);
+    trophic_core::sort(&mut in_order, |a, b| {
+        (a.stability == Stability::Stable).cmp(&(b.stability == Stability::Stable))
+    });
     for each in &in_order[in_order.len().saturating_sub(200)..] {
         let ((marker, name), point) = (marker(each.stability), projection.point(&each.state));
         if !point[0].is_nan() {
@@ -228,7 +230,7 @@ fn phase_line(figure: &mut Figure, subject: &Subject, portrait: Option<&Portrait
     let rate: Vec<Point> = portrait.map_or_else(travelled, |portrait| portrait.rate.clone());
     let mut sizes: Vec<f64> =
         rate.iter().map(|point| point[1].abs()).filter(|size| size.is_finite()).collect();
-    sizes.sort_by(f64::total_cmp);
+    trophic_core::sort(&mut sizes, f64::total_cmp);
     // A steep tail would flatten the part near the equilibria.
     let reach = sizes.get(sizes.len() * 7 / 10).map_or(1.0, |size| 2.0 * size);
     let heights = rate.iter().map(|point| point[1].clamp(-reach, reach)).chain([-0.1 * reach, 0.1 * reach]);

@@ -1,0 +1,151 @@
+//! What the claims draw on: equilibria with their enclosures, exact forms, and simulations made on demand.
+
+use std::cell::{OnceCell, RefCell};
+
+use num_traits::Signed;
+
+use crate::algebra::text::{Names, short};
+use crate::algebra::{Exact, Fractions, expand};
+use crate::equilibria::field::Field;
+use crate::equilibria::{Equilibria, enclose, of_system};
+use crate::error::Result;
+use crate::graph::{Id, Input, Node};
+use crate::language::names::symbol;
+use crate::long_run::{LongRun, Trial, survey};
+use crate::model::{Model, System};
+use crate::number::Interval;
+use crate::random::Random;
+
+const STARTS: usize = 32;
+const RUN_WORK: u64 = 3_000_000;
+
+pub struct Evidence<'a> {
+    pub system: &'a System,
+    pub model: &'a Model,
+    pub field: RefCell<Field<'a>>,
+    pub found: Equilibria,
+    pub sizes: Vec<f64>,
+    /// Whether it is proved that the state space is the orthant and that the rates are Lipschitz there.
+    pub is_orthant: bool,
+    /// A box that every orbit is proved to enter and stay in.
+    pub absorbing: Option<Vec<Interval>>,
+    runs: OnceCell<Vec<(Vec<f64>, LongRun)>>,
+}
+
+impl<'a> Evidence<'a> {
+    pub fn new(model: &'a Model, system: &'a System) -> Result<Self> {
+        let (found, field) = (of_system(system)?, Field::new(system, &[]));
+        let sizes = field.typical.clone();
+        Ok(Self {
+            system,
+            model,
+            field: RefCell::new(field),
+            found,
+            sizes,
+            is_orthant: false,
+            absorbing: None,
+            runs: OnceCell::new(),
+        })
+    }
+
+    pub fn all_closed(&self) -> bool {
+        self.system.domains.iter().all(|it| it.per_capita().is_some())
+    }
+
+    pub fn is_interior(&self, state: &[f64]) -> bool {
+        self.system.present(state).len() == state.len()
+    }
+
+    /// Starts with every species present, near and far, and what becomes of each.
+    pub fn runs(&self) -> &[(Vec<f64>, LongRun)] {
+        self.runs.get_or_init(|| {
+            let (mut random, system) = (Random::new(3), self.system);
+            let sampled = (0..STARTS).map(|k| {
+                let common = [1.0, 1.0, 0.1, 30.0][k % 4];
+                let sign = |random: &mut Random, i: usize| {
+                    if system.domains[i].is_population() { 1.0 } else { random.sign() }
+                };
+                let decades = [0.5, 1.0, 2.0][k % 3];
+                (0..system.dimension())
+                    .map(|i| common * self.sizes[i] * random.factor(decades) * sign(&mut random, i))
+                    .collect()
+            });
+            let own = self.is_interior(&system.initial).then(|| system.initial.clone());
+            self.follow(own.into_iter().chain(sampled).collect())
+        })
+    }
+
+    pub fn follow(&self, starts: Vec<Vec<f64>>) -> Vec<(Vec<f64>, LongRun)> {
+        let trials: Vec<Trial> =
+            starts.iter().map(|start| Trial { changes: Vec::new(), start: start.clone() }).collect();
+        let system = System { rtol: 1e-8, ..self.system.clone() };
+        starts.into_iter().zip(survey(&system, &[], &trials, RUN_WORK, true)).collect()
+    }
+
+    pub fn sampled(&self) -> String {
+        format!(
+            "{} starts were followed, spread over about six orders of magnitude in each variable.",
+            self.runs().len()
+        )
+    }
+
+    /// A start near a state, with every absent species rare.
+    pub fn beside(&self, state: &[f64]) -> Vec<f64> {
+        let is_absent = |i: usize| state[i] == 0.0 && self.system.domains[i].is_population();
+        (0..state.len()).map(|i| if is_absent(i) { 1e-3 * self.sizes[i] } else { state[i] }).collect()
+    }
+
+    /// A box proved to hold this equilibrium, and the range in it of each per-capita rate.
+    pub fn enclosed(&self, state: &[f64]) -> Option<(Vec<Interval>, Vec<Interval>)> {
+        let field = &mut *self.field.borrow_mut();
+        let region = enclose(field, state)?;
+        let rates = field.bounds.at(&region).outputs().collect();
+        Some((region, rates))
+    }
+
+    /// Exact forms whose unknowns are never negative and whose denominators are positive on the orthant. A call
+    /// that keeps one sign becomes a further unknown, if `calls` allows.
+    pub fn forms(&self, system: &System, roots: &[Id], calls: bool) -> Option<Vec<Fractions<Exact>>> {
+        let (n, mut count) = (system.dimension(), 0);
+        let forms = expand(&system.graph, roots, &mut |id| match system.graph.node(id) {
+            Node::Input(Input::Variable(i)) => Some(Fractions::unknown(i)),
+            Node::Input(Input::Parameter(i)) => Fractions::constant(system.parameters[i]),
+            _ if !calls || count > 100 => None,
+            _ => {
+                let range = system.machine(&[id]).at(&vec![Interval::NON_NEGATIVE; n]).output(0);
+                let unknown = Fractions::unknown(n + count);
+                count += 1;
+                if range.low >= 0.0 { Some(unknown) } else { (range.high <= 0.0).then(|| unknown.negated()) }
+            }
+        });
+        let forms: Vec<Fractions<Exact>> = forms.into_iter().collect::<Option<_>>()?;
+        let mut factors = forms.iter().flat_map(|it| &it.0).flat_map(|(_, below)| below);
+        factors
+            .all(|it| it.0.contains_key(&Vec::new()) && it.0.values().all(Signed::is_positive))
+            .then_some(forms)
+    }
+
+    pub fn names(&self) -> Names {
+        Names { all: self.system.names.clone(), variables: self.system.dimension() }
+    }
+
+    /// A letter for one of our own quantities that the model does not use.
+    pub fn letter(&self, wanted: &str) -> String {
+        let is_free = |name: &String| self.model.syntax.definitions.iter().all(|it| it.name != *name);
+        std::iter::once(wanted.to_owned())
+            .chain((0..).map(|k| format!("{wanted}{k}")))
+            .find(is_free)
+            .unwrap_or_default()
+    }
+}
+
+pub fn tuple(state: &[f64]) -> String {
+    let parts: Vec<String> = state.iter().map(|&value| short(value, 4).replace('-', "−")).collect();
+    if let [only] = &parts[..] { only.clone() } else { format!("({})", parts.join(", ")) }
+}
+
+pub fn listed<'n>(names: impl IntoIterator<Item = &'n String>) -> String {
+    let mut symbols: Vec<String> = names.into_iter().map(|name| symbol(name)).collect();
+    let last = symbols.pop().unwrap_or_default();
+    if symbols.is_empty() { last } else { format!("{} and {last}", symbols.join(", ")) }
+}

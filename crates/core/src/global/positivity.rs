@@ -1,0 +1,100 @@
+//! Whether the flow can leave the orthant: Nagumo's condition on each face.
+
+use num_traits::Signed;
+
+use super::evidence::{Evidence, tuple};
+use super::{Claim, Verdict};
+use crate::algebra::text::short;
+use crate::formulas::symbols::Symbols;
+use crate::graph::{Binary, Id, Input, Node, Unary};
+use crate::language::names::symbol;
+use crate::model::System;
+use crate::number::Interval;
+use crate::random::Random;
+
+const SAMPLES: usize = 300;
+
+pub fn claim(evidence: &Evidence) -> Claim {
+    let (system, n) = (evidence.system, evidence.system.dimension());
+    let doubtful: Vec<usize> = (0..n).filter(|&i| !points_inward(evidence, i)).collect();
+    if let Some((i, state, rate)) = doubtful.iter().find_map(|&i| exit(evidence, i)) {
+        let held = if system.can_run_out[i] {
+            " The model calls it a population, so simulations hold it at zero."
+        } else {
+            ""
+        };
+        let name = symbol(&system.names[i]);
+        return Claim::refuted(format!("The equations let {name} fall below zero.{held}"), &state).step(
+            format!("At {}, where {name} is zero, its rate is negative:", tuple(&state)),
+            &[&format!("{}'", system.names[i]), "=", &short(rate, 4)],
+        );
+    }
+    if !(doubtful.is_empty() && is_lipschitz(system)) {
+        return Claim::new(Verdict::Supported, "No point was found where the flow leaves the non-negative states.").step(
+            format!(
+                "Each face that interval arithmetic did not settle was sampled at {SAMPLES} points. This is no proof: \
+                 the sign is in doubt, or a rate is not smooth or not defined somewhere."
+            ),
+            &[],
+        );
+    }
+    let mut symbols = Symbols::new(evidence.model, system);
+    let claim = (0..n).fold(
+        Claim::new(Verdict::Proved, "No variable that starts at or above zero can become negative."),
+        |claim, i| {
+            let face: Vec<usize> = (0..n).filter(|&j| j != i).collect();
+            let form = symbols.on_face(&[system.rates[i]], &face).remove(0);
+            let (head, text) = (format!("{}'", system.names[i]), form.map(|it| symbols.names.fractions(&it)));
+            let words = format!("Where {} is zero,", symbol(&system.names[i]));
+            match text.as_deref() {
+                Some("0") => claim.step(words, &[&head, "=", "0"]),
+                Some(text) => claim.step(words, &[&head, "=", text, "≥", "0"]),
+                None => claim.step(words, &[&head, "≥", "0"]),
+            }
+        },
+    );
+    claim.step("The rates are locally Lipschitz on the orthant, so solutions are unique and cannot cross these faces.", &[])
+}
+
+fn points_inward(evidence: &Evidence, i: usize) -> bool {
+    let mut system = evidence.system.clone();
+    let mut face = vec![Interval::NON_NEGATIVE; system.dimension()];
+    face[i] = Interval::ZERO;
+    if system.machine(&[system.rates[i]]).at(&face).output(0).low >= 0.0 {
+        return true;
+    }
+    let rate = system
+        .graph
+        .substitute(&[system.rates[i]], &|input| (input == Input::Variable(i)).then_some(Id::ZERO));
+    let numerator = evidence.forms(&system, &rate, true).and_then(|forms| forms[0].numerator());
+    numerator.is_some_and(|it| it.0.values().all(Signed::is_positive))
+}
+
+/// A point of the face where the rate is certainly negative.
+fn exit(evidence: &Evidence, i: usize) -> Option<(usize, Vec<f64>, f64)> {
+    let (mut rate, mut random) = (evidence.system.machine(&[evidence.system.rates[i]]), Random::new(2));
+    (0..SAMPLES).find_map(|k| {
+        let decades = [0.0, 1.0, 3.0, 8.0][(k * 3).div_ceil(SAMPLES)];
+        let mut state: Vec<f64> = evidence.sizes.iter().map(|size| size * random.factor(decades)).collect();
+        state[i] = 0.0;
+        let range = rate.at(&state.iter().map(|&it| Interval::point(it)).collect::<Vec<_>>()).output(0);
+        (range.high < 0.0).then(|| (i, state, range.middle()))
+    })
+}
+
+fn is_lipschitz(system: &System) -> bool {
+    let nodes = system.graph.reachable(&system.rates);
+    let mut machine = system.machine(&nodes);
+    let ranges = machine.at(&vec![Interval::NON_NEGATIVE; system.dimension()]);
+    let range = |id: Id| ranges.output(nodes.binary_search(&id).unwrap_or(0));
+    nodes.iter().all(|&id| match system.graph.node(id) {
+        _ if range(id).is_empty() => false,
+        _ if !system.graph.dependence(id).state => range(id).is_bounded(),
+        Node::Binary(Binary::Div, _, below) => !range(below).contains(0.0),
+        Node::Unary(Unary::Ln | Unary::Sqrt, a) => range(a).low > 0.0,
+        Node::Unary(Unary::Ln1p, a) => range(a).low > -1.0,
+        Node::Binary(Binary::Pow, a, b) => range(a).low > 0.0 || (range(a).low >= 0.0 && range(b).low >= 1.0),
+        Node::Unary(Unary::Tan, _) | Node::Test(..) | Node::If(..) => false,
+        _ => true,
+    })
+}
