@@ -18,6 +18,11 @@ const REQUESTS = [
   { example, kind: "global" },
   { example, kind: "formulas" },
   { example, kind: "thresholds", parameter: "K" },
+  { example, kind: "sensitivity", times: [1] },
+  { example, kind: "resting-sensitivity", params: { K: 2 } },
+  { example, kind: "noise", sigma: { N: 0.1 }, params: { K: 2 } },
+  { example, kind: "series", order: 2, times: [1] },
+  { example, kind: "closed-form", order: 1 },
   { example, kind: "long-run" },
   { example, kind: "envelope", ...swept, count: 2 },
   { example, kind: "portrait", window: [[0, 4], [0, 3]] },
@@ -46,7 +51,7 @@ test("results have exactly the declared types", (t) => {
   const check = (call, request) => `{ let it = ${call.name}(${literal(request)}); it = ${literal(call.run(request))}; }`;
   const lines = [
     `import { analyze, simulate } from ${JSON.stringify(join(PACKAGE, "trophic.js"))};`,
-    check({ name: "simulate", run: simulate }, { example, tEnd: 1, logarithms: true }),
+    check({ name: "simulate", run: simulate }, { example, tEnd: 1, logarithms: true, noise: { sigma: { N: 0.1 }, paths: 2 } }),
     ...REQUESTS.map((request) => check({ name: "analyze", run: analyze }, request)),
     "// @ts-expect-error a sweep needs its parameter",
     `analyze({ example: "sir", kind: "sweep" });`,

@@ -9,3 +9,27 @@ pub const ANALYSED_VARIABLES: usize = 12;
 pub const OUTPUT_TIMES: usize = 1_000_000;
 pub const SWEEP_VALUES: usize = 2_000;
 pub const GRID_SIDE: usize = 256;
+pub const SERIES_ORDER: usize = 8;
+pub const PATHS: usize = 1_000_000;
+/// Numbers in one result, and operations in one ensemble.
+const OUTPUT_NUMBERS: f64 = 2e7;
+const ENSEMBLE_WORK: f64 = 1e11;
+
+pub fn require_output(numbers: f64) -> crate::Result<()> {
+    match numbers <= OUTPUT_NUMBERS {
+        true => Ok(()),
+        false => Err(crate::Error::limit(format!(
+            "The result would hold {numbers:.0} numbers; the limit is {OUTPUT_NUMBERS}. Ask for fewer times."
+        ))),
+    }
+}
+
+pub fn require_paths(paths: usize, steps: f64, operations: usize) -> crate::Result<()> {
+    // A lone path gains nothing from SIMD.
+    match paths <= PATHS && paths.max(8) as f64 * steps * (operations + 30) as f64 <= ENSEMBLE_WORK {
+        true => Ok(()),
+        false => Err(crate::Error::limit(format!(
+            "{paths} paths of {steps:.0} steps each are too much work. Ask for fewer paths or a shorter time; a stiff model needs short steps."
+        ))),
+    }
+}

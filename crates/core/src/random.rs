@@ -1,5 +1,6 @@
 //! Seeded random numbers, so that every search gives the same answer on every run.
 
+use rand_distr::{Distribution, StandardNormal};
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rand_xoshiro::rand_core::{RngCore, SeedableRng};
 
@@ -8,6 +9,16 @@ pub struct Random(Xoshiro256PlusPlus);
 impl Random {
     pub fn new(seed: u64) -> Self {
         Self(Xoshiro256PlusPlus::seed_from_u64(seed))
+    }
+
+    /// One of many independent streams under a seed.
+    pub fn stream(seed: u64, index: u64) -> Self {
+        Self::new(Self::new(seed).0.next_u64() ^ Self::new(index).0.next_u64().rotate_left(29))
+    }
+
+    #[inline]
+    pub fn normal(&mut self) -> f64 {
+        StandardNormal.sample(&mut self.0)
     }
 
     pub fn between(&mut self, low: f64, high: f64) -> f64 {

@@ -6,7 +6,11 @@ mod bifurcations;
 mod chaos;
 mod desk;
 mod maps;
+mod noise;
+mod plots;
 mod prose;
+mod sensitivity;
+mod series;
 mod swept;
 #[cfg(test)]
 mod testing;
@@ -26,6 +30,9 @@ const VIEWS: &[(&str, View)] = &[
     ("chaos", chaos::sheet),
     ("basins", maps::basins::sheet),
     ("regimes", maps::regimes::sheet),
+    ("sensitivity", sensitivity::sheet),
+    ("noise", noise::sheet),
+    ("series", series::sheet),
 ];
 
 const HANDLERS: &[Handler] = &[
@@ -40,6 +47,15 @@ const HANDLERS: &[Handler] = &[
     handler::<analysis::InSymbols>(),
     handler::<analysis::Limits>(),
     handler::<analysis::Orbit>(),
+    handler::<sensitivity::OverTime>(),
+    handler::<sensitivity::AtTime>(),
+    handler::<sensitivity::AtRest>(),
+    handler::<sensitivity::Family>(),
+    handler::<noise::Paths>(),
+    handler::<noise::Theory>(),
+    handler::<noise::Measured>(),
+    handler::<series::Sums>(),
+    handler::<series::Terms>(),
     handler::<chaos::Orbits>(),
     handler::<chaos::Spectrum>(),
     handler::<chaos::Crossings>(),

@@ -29,6 +29,10 @@ pub fn shown_variable(desk: &Desk) -> usize {
     desk.subject.chosen_variable(desk.options, VARIABLE, usize::MAX)
 }
 
+pub fn variable_select(desk: &Desk) -> Control {
+    desk.variable_select("Show", VARIABLE, shown_variable(desk))
+}
+
 pub fn parameter_symbol<'a>(subject: &'a Subject, name: &'a str) -> &'a str {
     subject.model.parameters.iter().find(|it| it.name == name).map_or(name, |it| &it.symbol)
 }
@@ -71,11 +75,8 @@ impl Swept {
 
     /// The selects for the parameter and for the variable shown against it.
     pub fn selects(&self, desk: &Desk, figures: &[&str]) -> [Control; 2] {
-        [
-            desk.parameter_select("Vary", PARAMETER, &self.parameter),
-            desk.variable_select("Show", VARIABLE, shown_variable(desk)),
-        ]
-        .map(|select| select.unzooming(figures))
+        [desk.parameter_select("Vary", PARAMETER, &self.parameter), variable_select(desk)]
+            .map(|select| select.unzooming(figures))
     }
 
     /// Gives a plate the mark that shows and sets the parameter.

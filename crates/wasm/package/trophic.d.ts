@@ -9,6 +9,15 @@ export function analyze(request: Common & Swept & { kind: "sweep"; cycles?: bool
 export function analyze(request: Common & { kind: "global" }): Global;
 export function analyze(request: Common & { kind: "formulas" }): Formulas;
 export function analyze(request: Common & { kind: "thresholds"; parameter: string; range?: Range }): Thresholds;
+export function analyze(request: Common & { kind: "sensitivity"; times: Times }): Sensitivity;
+export function analyze(request: Common & { kind: "resting-sensitivity" }): { state: State; absolute: Record<string, State> } | null;
+export function analyze(
+  request: Common & { kind: "noise"; sigma: Record<string, number>; noiseKind?: NoiseKind },
+): { around: Fluctuations[] };
+export function analyze(request: Common & { kind: "series"; order: number; times: Times }): Series;
+export function analyze(
+  request: Common & { kind: "closed-form"; order: number; degree?: number; digits?: number },
+): { truncated: Formula[]; terms: Formula[][] };
 export function analyze(request: Common & { kind: "cycles" }): { cycles: Cycle[] };
 export function analyze(request: Common & { kind: "curves"; parameters: [string, string]; ranges: [Range, Range] }): Curves;
 export function analyze(request: Common & { kind: "long-run" }): LongRun;
@@ -67,9 +76,10 @@ export interface TrophicError extends Error {
 }
 
 export type SimulateRequest = Common &
-  ({ tEnd?: number; times?: never } | { times: readonly number[] | Float64Array; tEnd?: never }) & {
+  ({ tEnd?: number; times?: never } | { times: Times; tEnd?: never }) & {
     /** Also return `lnY`, which stays accurate where `y` underflows. */
     logarithms?: boolean;
+    noise?: Noise;
   };
 
 export interface Stop {
@@ -85,6 +95,12 @@ export interface Simulation {
   lnY?: Float64Array[];
   stop: Stop;
   steps: number;
+  /** With noise, the longest step. */
+  step?: number;
+  /** With `noise.paths`, over all of them; `y` is the first. `extinct` is the share that is at zero. */
+  mean?: Float64Array[];
+  variance?: Float64Array[];
+  extinct?: Float64Array[];
 }
 
 export type Stability = "stable" | "unstable" | "saddle" | "non-hyperbolic";
@@ -375,4 +391,55 @@ export interface Thresholds {
   now: LongRun;
   below: Change | null;
   above: Change | null;
+}
+
+export type Times = readonly number[] | Float64Array;
+
+/** σ dW, σ x dW or σ √x dW, in Itô's sense. */
+export type NoiseKind = "additive" | "multiplicative" | "demographic";
+
+export interface Noise {
+  kind?: NoiseKind;
+  /** By variable. */
+  sigma: Record<string, number>;
+  seed?: number;
+  paths?: number;
+  /** The longest step, if the one chosen does not suit. */
+  step?: number;
+}
+
+/** All but `state` is empty unless the equilibrium is stable. */
+export interface Fluctuations {
+  state: State;
+  covariance: number[][] | null;
+  /** For each variable, the share of its variance that comes from each variable's noise. */
+  shares: number[][];
+  /** Whether the noise is weak enough for this theory. */
+  weak: boolean;
+  lags: number[];
+  autocorrelation: number[][];
+  /** Angular. The integral of `spectrum` over all of them, negative ones too, is the variance. */
+  frequencies: number[];
+  spectrum: number[][];
+}
+
+/** Each table is under the name of a parameter or of a start such as "x(0)", by time and then variable. */
+export interface Sensitivity {
+  variables: string[];
+  states: State[];
+  absolute: Record<string, State[]>;
+  semiRelative: Record<string, State[]>;
+  /** NaN where the variable is zero. */
+  logarithmic: Record<string, State[]>;
+  stop: Stop;
+  notes: string[];
+}
+
+export interface Series {
+  /** By order, then time. */
+  partialSums: State[][];
+  solution: State[];
+  /** For each order, the last of the times up to which every variable is within 1%. */
+  validUntil: number[];
+  stop: Stop;
 }

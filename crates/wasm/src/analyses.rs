@@ -16,6 +16,16 @@ const KINDS: &[(&str, Analysis)] = &[
     ("global", |fields| plain(&core::global(&fields.request(&["kind"])?)?)),
     ("formulas", |fields| plain(&core::formulas(&fields.request(&["kind"])?)?)),
     ("thresholds", thresholds),
+    ("sensitivity", |fields| {
+        plain(&core::sensitivity(
+            &fields.request(&["kind", "times"])?,
+            &fields.required::<Vec<f64>>("times")?,
+        )?)
+    }),
+    ("resting-sensitivity", |fields| plain(&core::resting_sensitivity(&fields.request(&["kind"])?)?)),
+    ("noise", noise),
+    ("series", series),
+    ("closed-form", closed_form),
     ("long-run", |fields| plain(&core::long_run(&fields.request(&["kind"])?)?)),
     ("envelope", envelope),
     ("portrait", portrait),
@@ -50,6 +60,25 @@ fn curves(fields: &Fields) -> Result<JsValue> {
 fn thresholds(fields: &Fields) -> Result<JsValue> {
     let request = fields.request(&["kind", "parameter", "range"])?;
     plain(&core::thresholds(&request, &fields.required::<String>("parameter")?, fields.optional("range")?)?)
+}
+
+fn noise(fields: &Fields) -> Result<JsValue> {
+    plain(&core::linear_noise(
+        &fields.request(&["kind", "sigma", "noiseKind"])?,
+        &fields.noise("noiseKind")?,
+    )?)
+}
+
+fn series(fields: &Fields) -> Result<JsValue> {
+    let request = fields.request(&["kind", "order", "times"])?;
+    plain(&core::series(&request, fields.required("order")?, &fields.required::<Vec<f64>>("times")?)?)
+}
+
+fn closed_form(fields: &Fields) -> Result<JsValue> {
+    let request = fields.request(&["kind", "order", "degree", "digits"])?;
+    let (degree, digits) =
+        (fields.optional("degree")?.unwrap_or(3), fields.optional("digits")?.unwrap_or(15));
+    plain(&core::closed_form(&request, fields.required("order")?, degree, digits)?)
 }
 
 fn envelope(fields: &Fields) -> Result<JsValue> {

@@ -1,7 +1,7 @@
 //! Reads a request object field by field, so that an error can name the field and what it should be.
 
 use js_sys::{Array, Float64Array, Map};
-use trophic_core::{Error, Request, Result, Source};
+use trophic_core::{Error, Noise, NoiseKind, Request, Result, Source};
 use wasm_bindgen::prelude::*;
 
 const COMMON: [&str; 8] = ["model", "example", "scenario", "params", "initial", "rtol", "atol", "compile"];
@@ -61,6 +61,16 @@ impl Fields {
         request.compile = self.optional("compile")?;
         Ok(request)
     }
+
+    /// `sigma`, and the kind of noise under this name.
+    pub fn noise(&self, kind: &str) -> Result<Noise> {
+        let mut noise = Noise::default();
+        noise.sigma = self.required::<ByName<f64>>("sigma")?.into_inner();
+        noise.kind = self
+            .optional::<String>(kind)?
+            .map_or(Ok(noise.kind), |it| choose("kind of noise", &it, &NoiseKind::ALL))?;
+        Ok(noise)
+    }
 }
 
 /// The value that goes with `name` among the choices.
@@ -89,6 +99,20 @@ impl Read for usize {
         whole
             .map(|number| number as usize)
             .ok_or_else(|| expected(name, "a whole number that is not negative"))
+    }
+}
+
+impl Read for Noise {
+    fn read(name: &str, value: &JsValue) -> Result<Self> {
+        let fields = Fields::of(name, value)?;
+        fields.allow(&["kind", "sigma", "seed", "paths", "step"])?;
+        let (mut noise, seed) = (fields.noise("kind")?, fields.optional("seed")?.unwrap_or(0f64));
+        if seed.fract() != 0.0 || seed.abs() > 2f64.powi(53) {
+            return Err(expected("seed", "a whole number"));
+        }
+        (noise.seed, noise.paths, noise.step) =
+            (seed as i64 as u64, fields.optional("paths")?, fields.optional("step")?);
+        Ok(noise)
     }
 }
 

@@ -4,7 +4,7 @@ mod analyses;
 mod fields;
 mod results;
 
-use trophic_core::{Result, SimulateOptions};
+use trophic_core::{Noise, Result, SimulateOptions};
 use wasm_bindgen::prelude::*;
 
 use fields::Fields;
@@ -27,10 +27,15 @@ pub fn analyze(request: &JsValue) -> std::result::Result<JsValue, JsValue> {
 
 fn trajectory(request: &JsValue) -> Result<JsValue> {
     let fields = Fields::of("The request", request)?;
-    let request = fields.request(&["tEnd", "times", "logarithms"])?;
+    let request = fields.request(&["tEnd", "times", "logarithms", "noise"])?;
     let mut options = SimulateOptions::default();
     options.t_end = fields.optional("tEnd")?;
     options.times = fields.optional("times")?;
     options.logarithms = fields.optional("logarithms")?.unwrap_or(false);
-    results::simulation(&trophic_core::simulate(&request, &options)?)
+    match fields.optional::<Noise>("noise")? {
+        Some(noise) => {
+            results::ensemble(&trophic_core::ensemble(&request, &options, &noise)?, noise.paths.is_some())
+        }
+        None => results::simulation(&trophic_core::simulate(&request, &options)?),
+    }
 }

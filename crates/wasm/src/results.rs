@@ -3,7 +3,7 @@
 use js_sys::{Array, Float64Array, Object, Reflect};
 use serde::Serialize;
 use serde_wasm_bindgen::Serializer;
-use trophic_core::{Error, Result, Simulation};
+use trophic_core::{Ensemble, Error, Result, Simulation};
 use wasm_bindgen::JsValue;
 
 pub fn plain(value: &impl Serialize) -> Result<JsValue> {
@@ -33,6 +33,18 @@ pub fn simulation(run: &Simulation) -> Result<JsValue> {
         set(&result, "lnY", series(&run.ln_y));
     }
     Ok(result.into())
+}
+
+pub fn ensemble(found: &Ensemble, with_moments: bool) -> Result<JsValue> {
+    let result = simulation(&found.run)?;
+    set(&result, "step", found.step);
+    if with_moments {
+        for (name, it) in [("mean", &found.mean), ("variance", &found.variance), ("extinct", &found.extinct)]
+        {
+            set(&result, name, series(it));
+        }
+    }
+    Ok(result)
 }
 
 pub fn error(error: Error) -> JsValue {

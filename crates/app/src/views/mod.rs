@@ -52,6 +52,36 @@ const VIEWS: &[View] = &[
     },
     View { id: "basins", title: "Basins", figures: &[("basins", "Basins of attraction"), TIME], usual: 1 },
     View { id: "regimes", title: "Regimes", figures: &[("regimes", "Regime map"), TIME], usual: 1 },
+    View {
+        id: "sensitivity",
+        title: "Sensitivity",
+        figures: &[
+            ("ranking", "What matters most"),
+            ("resting", "At equilibrium"),
+            ("sensitivity", "Over time"),
+            ("family", "Family of curves"),
+            ("surface", "Heat map"),
+        ],
+        usual: 1,
+    },
+    View {
+        id: "noise",
+        title: "Noise",
+        figures: &[
+            ("paths", "Sample paths"),
+            ("histogram", "Histogram"),
+            ("extinction", "Extinction"),
+            ("density", "Spectral density"),
+            ("autocorrelation", "Autocorrelation"),
+        ],
+        usual: 1,
+    },
+    View {
+        id: "series",
+        title: "Series",
+        figures: &[("sums", "Partial sums"), ("errors", "Their error")],
+        usual: 1,
+    },
 ];
 
 fn chosen(session: Session) -> &'static View {

@@ -19,7 +19,7 @@ pub fn short(value: f64, digits: usize) -> String {
 pub fn number(value: &Exact) -> String {
     let decimal = short(approximately(value), 12);
     match decimal.parse().ok().and_then(Exact::of) {
-        Some(it) if it != *value && value.numer().bits().max(value.denom().bits()) < 24 => {
+        Some(it) if it != *value && value.numer().bits().max(value.denom().bits()) < 17 => {
             format!("({value})")
         }
         _ => decimal,

@@ -26,13 +26,29 @@ pub fn face(
     for (i, powers) in eliminate(equations, face.to_vec(), &is_divisor)? {
         let (names, name) = (&symbols.names, &symbols.names.all[i]);
         let ratio = |above: &Poly, below: &Poly| {
-            Some(
-                names.fractions(
-                    &Fractions::from(above.negated())
-                        .times(&Fractions::from(below.clone()).reciprocal()?)?
-                        .simplified(),
-                ),
-            )
+            // A denominator that was cleared tends to come back as a factor.
+            let (mut above, mut factors) = (above.negated(), String::new());
+            for factor in
+                forms.iter().flatten().flat_map(Fractions::common_denominator).filter(|it| it.0.len() > 1)
+            {
+                if let Some(rest) = above
+                    .divided_by(&factor)
+                    .filter(|it| !it.is_zero() && below.divided_by(&factor).is_none())
+                {
+                    (above, factors) = (rest, factors + &format!("({})*", names.polynomial(&factor)));
+                }
+            }
+            let rest =
+                Fractions::from(above).times(&Fractions::from(below.clone()).reciprocal()?)?.simplified();
+            let (text, is_sum) = (
+                names.fractions(&rest),
+                rest.0.len() > 1 || rest.common_denominator().is_empty() && rest.terms() > 1,
+            );
+            Some(if !factors.is_empty() && (is_sum || text.starts_with('-')) {
+                format!("{factors}({text})")
+            } else {
+                factors + &text
+            })
         };
         let is_population = symbols.system.domains[i].is_population();
         let sign = if is_divisor(i) { ">" } else { "≥" };

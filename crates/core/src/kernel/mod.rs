@@ -81,6 +81,11 @@ impl Kernel {
         values.iter().enumerate().for_each(|(k, &value)| rows[k * lanes + lane] = value);
     }
 
+    /// The inputs from this one on, each as a row of all its lanes.
+    pub fn rows(&mut self, first: Input) -> &mut [f64] {
+        &mut self.memory[self.plan.tape.layout.register(first) * self.plan.lanes..]
+    }
+
     pub fn output(&self, lane: usize, index: usize) -> f64 {
         self.memory[(self.plan.tape.first_result() + index) * self.plan.lanes + lane]
     }

@@ -7,6 +7,7 @@ mod global;
 mod language;
 mod long_run;
 mod papers;
+mod perturbation;
 mod portrait;
 mod properties;
 mod simulate;

@@ -2,7 +2,7 @@
 
 use trophic_core::{Claim, Global, Verdict};
 use trophic_views::sheet::{Block, Control, Edit, Target};
-use trophic_views::words::{list, sentence};
+use trophic_views::words::list;
 use trophic_views::{Html, Subject};
 
 use crate::prose::{self, Piece, words};
@@ -49,7 +49,7 @@ fn word(verdict: Verdict) -> &'static str {
 pub fn headline(global: &Global) -> String {
     let part = |verdict: Verdict| {
         let names = list(all(global).iter().filter(|it| it.1.verdict == verdict).map(|it| it.0.to_owned()));
-        let how = if verdict == Verdict::Supported { " by simulation" } else { "" };
+        let how = if verdict == Verdict::Supported { " numerically" } else { "" };
         (!names.is_empty()).then(|| format!("{}{how}: {names}.", word(verdict)))
     };
     [Verdict::Proved, Verdict::Supported, Verdict::Refuted, Verdict::Unknown]
@@ -60,7 +60,7 @@ pub fn headline(global: &Global) -> String {
 }
 
 fn heading(name: &str) -> String {
-    sentence(name).trim_end_matches('.').to_owned()
+    name[..1].to_uppercase() + &name[1..]
 }
 
 fn working(claim: &Claim) -> Vec<Piece> {

@@ -47,18 +47,19 @@ fn label(subject: &Subject, set: &BoundarySet) -> String {
 
 fn figure(subject: &Subject, sets: &[BoundarySet]) -> Figure {
     let n = subject.dimension();
+    let width = 1.6 * n as f64;
     let place = |k: usize| {
         let level = sets[k].present.len();
         let count =
             |among: &[BoundarySet]| among.iter().filter(|it| it.present.len() == level).count() as f64;
-        [(count(&sets[..k]) + 0.5) / count(sets), level as f64]
+        [width * (count(&sets[..k]) + 0.5) / count(sets), level as f64]
     };
-    let mut figure = Figure::new(Axis::exact("", [0.0, 1.0]), Axis::exact("", [-0.4, n as f64 + 0.4]));
+    let mut figure = Figure::new(Axis::exact("", [0.0, width]), Axis::exact("", [-0.4, n as f64 + 0.4]));
     figure.frameless = true;
     let grows = |set: &BoundarySet, name: &String| {
         set.invasion.iter().any(|it| it.variable == *name && it.rate > 0.0)
     };
-    let summit: Point = [0.5, n as f64];
+    let summit: Point = [0.5 * width, n as f64];
     for (k, set) in sets.iter().enumerate() {
         for invader in set.invasion.iter().filter(|it| it.rate > 0.0) {
             // It may end at any state of these species that holds the invader and that none of the others can enter.
@@ -74,7 +75,7 @@ fn figure(subject: &Subject, sets: &[BoundarySet]) -> Figure {
             let stroke = Stroke::new(subject.ink(i), 1.8);
             for end in ends {
                 let [from, sag] =
-                    [place(k), [0.0, if end[1] == place(k)[1] { 1.3 * (end[0] - place(k)[0]) } else { 0.0 }]];
+                    [place(k), [0.0, if end[1] == place(k)[1] { 0.4 * (end[0] - place(k)[0]) } else { 0.0 }]];
                 let along =
                     |s: f64| [0, 1].map(|c| from[c] + s * (end[c] - from[c]) + sag[c] * s * (1.0 - s));
                 let path: Vec<Point> = (0..=20).map(|step| along(f64::from(step) / 20.0)).collect();

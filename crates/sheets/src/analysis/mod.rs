@@ -90,6 +90,6 @@ pub fn sheet(desk: &Desk) -> Vec<Block> {
 #[test]
 fn verdicts_working_and_thresholds_reach_the_page() {
     let phrases = ["Proved: ", "Dulac", "Grönwall", "Hurwitz", "Hopf", "2 boundary states"];
-    crate::testing::says("example=rosenzweig-macarthur&K=1&view=analysis", &phrases);
+    crate::testing::says("example=rosenzweig-macarthur&K=2&view=analysis", &phrases);
     crate::testing::says("example=may-leonard&view=analysis", &["Refuted: permanence"]);
 }

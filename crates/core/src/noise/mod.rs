@@ -1,0 +1,73 @@
+//! Itô noise on each variable: sample paths, and the linear theory near an equilibrium.
+
+mod linear;
+mod paths;
+mod step;
+
+use serde::{Deserialize, Serialize};
+
+pub use linear::{Fluctuations, LinearNoise, linear_noise};
+pub use paths::{Ensemble, ensemble};
+
+use crate::error::{Error, Result};
+use crate::model::Model;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub enum NoiseKind {
+    /// σ dW
+    #[default]
+    Additive,
+    /// σ x dW
+    Multiplicative,
+    /// σ √x dW
+    Demographic,
+}
+
+impl NoiseKind {
+    pub const ALL: [(&str, Self); 3] = [
+        ("additive", Self::Additive),
+        ("multiplicative", Self::Multiplicative),
+        ("demographic", Self::Demographic),
+    ];
+
+    /// What multiplies σ dW.
+    pub fn factor(self, x: f64) -> f64 {
+        match self {
+            Self::Additive => 1.0,
+            Self::Multiplicative => x.abs(),
+            Self::Demographic => x.max(0.0).sqrt(),
+        }
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Noise {
+    pub kind: NoiseKind,
+    /// By variable. Those that are not named get none.
+    pub sigma: Vec<(String, f64)>,
+    pub seed: u64,
+    /// 1 by default.
+    pub paths: Option<usize>,
+    /// The number of the first path, so that an ensemble can be computed in parts.
+    pub first_path: usize,
+    /// How many paths to return whole, beyond the first.
+    pub keep: usize,
+    /// The longest step. By default it is chosen from the model's fastest rate.
+    pub step: Option<f64>,
+}
+
+impl Noise {
+    fn amplitudes(&self, model: &Model) -> Result<Vec<f64>> {
+        let mut all = vec![0.0; model.variables.len()];
+        for (name, sigma) in &self.sigma {
+            if !(sigma.is_finite() && *sigma >= 0.0) {
+                return Err(Error::invalid(format!(
+                    "sigma for {name} must be a finite number that is not negative; it is {sigma}."
+                )));
+            }
+            all[model.variable(name)?] = *sigma;
+        }
+        Ok(all)
+    }
+}

@@ -1,0 +1,140 @@
+//! Noisy paths, several to a kernel. Each has its own random stream, and only running sums are kept.
+
+use serde::{Deserialize, Serialize};
+
+use super::{Noise, step};
+use crate::error::{Error, Result};
+use crate::graph::{Binary, Input, Node, Unary};
+use crate::model::{Request, System};
+use crate::random::Random;
+use crate::simulate::{SimulateOptions, Simulation, Stop};
+use crate::{StopReason, evenly_spaced, limits};
+
+const LANES: usize = 8;
+
+/// By variable, then by time.
+type Series = Vec<Vec<f64>>;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Ensemble {
+    /// The first path. Everything stops where any path blows up or becomes undefined.
+    pub run: Simulation,
+    pub mean: Series,
+    /// Unbiased; zero for one path.
+    pub variance: Series,
+    /// The share of paths in which each population is at zero.
+    pub extinct: Series,
+    /// The further paths that were asked to be kept.
+    pub kept: Vec<Series>,
+    pub step: f64,
+}
+
+pub fn ensemble(request: &Request, options: &SimulateOptions, noise: &Noise) -> Result<Ensemble> {
+    let model = request.model()?;
+    let system = System::new(&model, request, &[])?;
+    let (n, sigmas, t_end, count) =
+        (system.dimension(), noise.amplitudes(&model)?, options.end(&system)?, noise.paths.unwrap_or(1));
+    if count == 0 || noise.step.is_some_and(|it| !(it > 0.0 && it.is_finite())) {
+        return Err(Error::invalid("paths must be at least 1, and step a positive number."));
+    }
+    let step = noise.step.map_or_else(|| step::chosen(&system, noise.kind, &sigmas, t_end), Ok)?;
+    let drawn = || {
+        evenly_spaced(
+            [0.0, t_end],
+            if t_end > 0.0 { ((t_end / step) as usize).clamp(500, 1999) + 1 } else { 1 },
+        )
+    };
+    let mut times = options.times.clone().map_or_else(drawn, Ok)?;
+    let lanes = if count == 1 { 1 } else { LANES };
+    let mut kernel = step::kernel(&system, noise.kind, &sigmas, lanes);
+    limits::require_output((times.len() * n) as f64 * (4.0 + noise.keep.min(count) as f64))?;
+    limits::require_paths(count, t_end / step + times.len() as f64, kernel.tape().instructions.len())?;
+
+    let blank = vec![vec![0f64; times.len()]; n];
+    let ([mut mean, mut squares, mut extinct], mut kept) =
+        ([0; 3].map(|_| blank.clone()), vec![blank; noise.keep.min(count - 1) + 1]);
+    let (mut stop, mut steps) = (Stop { reason: StopReason::End, t: t_end, variable: None }, 0);
+    let noisy: Vec<usize> = (0..n).filter(|&i| sigmas[i] > 0.0).collect();
+    for first in (0..count).step_by(lanes) {
+        let mut streams: Vec<Random> = (0..lanes)
+            .map(|lane| Random::stream(noise.seed, noise.first_path as u64 + (first + lane) as u64))
+            .collect();
+        for lane in 0..lanes {
+            kernel.write(lane, Input::Variable(0), &[&system.initial[..], &[0.0]].concat());
+            kernel.write(lane, Input::Extra(step::SIGMAS), &sigmas);
+        }
+        let active = lanes.min(count - first);
+        'times: for k in 0..times.len() {
+            let span = times[k] - if k == 0 { 0.0 } else { times[k - 1] };
+            let parts = (span / step).ceil() as usize;
+            let h = span / parts as f64;
+            // Half a step of drift opens and closes the span; the halves between two kicks are one step.
+            for part in (0..=parts).filter(|_| parts > 0) {
+                let rows = kernel.rows(Input::Extra(0));
+                if part <= 1 || part == parts {
+                    rows[step::DRIFT * lanes..][..lanes].fill(if part == 0 || part == parts {
+                        0.5 * h
+                    } else {
+                        h
+                    });
+                    rows[step::ROOT * lanes..][..lanes].fill(if part == parts { 0.0 } else { h.sqrt() });
+                }
+                for &i in noisy.iter().filter(|_| part < parts) {
+                    rows[(step::SIGMAS + n + i) * lanes..]
+                        .iter_mut()
+                        .zip(&mut streams)
+                        .for_each(|(it, stream)| *it = stream.normal());
+                }
+                kernel.run();
+            }
+            steps += if first == 0 { parts } else { 0 };
+            let state = kernel.rows(Input::Variable(0));
+            for (lane, i) in (0..active).flat_map(|lane| (0..n).map(move |i| (lane, i))) {
+                let (x, path) = (state[i * lanes + lane], first + lane);
+                if x.is_nan() || x.abs() > 1e150 {
+                    let reason = if x.is_nan() && has_partial_function(&system) {
+                        StopReason::Undefined
+                    } else {
+                        StopReason::BlowUp
+                    };
+                    stop = Stop { reason, t: times[k] - span, variable: Some(system.names[i].clone()) };
+                    times.truncate(k);
+                    break 'times;
+                }
+                // Welford's update.
+                let gap = x - mean[i][k];
+                mean[i][k] += gap / (path + 1) as f64;
+                squares[i][k] += gap * (x - mean[i][k]);
+                extinct[i][k] += f64::from(x == 0.0 && system.domains[i].is_population());
+                if let Some(whole) = kept.get_mut(path) {
+                    whole[i][k] = x;
+                }
+            }
+        }
+    }
+    let over = |series: Series, by: usize| -> Series {
+        series.iter().map(|it| it[..times.len()].iter().map(|it| it / by.max(1) as f64).collect()).collect()
+    };
+    let mut kept: Vec<Series> = kept.into_iter().map(|it| over(it, 1)).collect();
+    let (y, mean, variance, extinct) =
+        (kept.remove(0), over(mean, 1), over(squares, count - 1), over(extinct, count));
+    let ln_y =
+        y.iter().filter(|_| options.logarithms).map(|it| it.iter().map(|x| x.ln()).collect()).collect();
+    Ok(Ensemble {
+        run: Simulation { variables: system.names, t: times, y, ln_y, stop, steps },
+        mean,
+        variance,
+        extinct,
+        kept,
+        step,
+    })
+}
+
+/// Without one, NaN can only come of overflow.
+fn has_partial_function(system: &System) -> bool {
+    let is_partial = |node| {
+        matches!(node, Node::Unary(Unary::Ln | Unary::Ln1p | Unary::Sqrt, _) | Node::Binary(Binary::Pow, ..))
+    };
+    system.graph.reachable(&system.rates).into_iter().any(|id| is_partial(system.graph.node(id)))
+}
