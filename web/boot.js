@@ -122,6 +122,14 @@ async function boot() {
     askForHeight: (/** @type {number} */ height) => self !== top && parent.postMessage({ trophicHeight: height }, "*"),
     read: (/** @type {File} */ file, /** @type {(bytes?: Uint8Array) => void} */ done) =>
       file.arrayBuffer().then((buffer) => done(new Uint8Array(buffer)), () => done()),
+    whenNear(/** @type {Element} */ element, /** @type {() => void} */ then) {
+      const observer = new IntersectionObserver((seen) => {
+        if (!seen.some((it) => it.isIntersecting)) return;
+        observer.disconnect();
+        then();
+      });
+      observer.observe(element);
+    },
     save,
     savePage,
     copy,

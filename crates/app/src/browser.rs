@@ -30,6 +30,10 @@ extern "C" {
     #[wasm_bindgen(method, js_name = askForHeight)]
     pub fn ask_for_height(host: &Host, height: f64);
 
+    /// Calls back once, when the element comes near the screen.
+    #[wasm_bindgen(method, js_name = whenNear)]
+    pub fn when_near(host: &Host, element: &web_sys::Element, then: &JsValue);
+
     #[wasm_bindgen(method)]
     pub fn read(host: &Host, file: &web_sys::File, done: &JsValue);
 

@@ -42,6 +42,10 @@ pub struct Session {
     pub solo: RwSignal<Option<usize>>,
 }
 
+fn new_draft() -> u64 {
+    (js_sys::Math::random() * 1e15) as u64
+}
+
 impl Session {
     pub fn new(first: Document, mode: RwSignal<Mode>, theme: Signal<Theme>, dialog: Dialog) -> Self {
         let (document, epoch) = (RwSignal::new(first), RwSignal::new(0));
@@ -118,12 +122,21 @@ impl Session {
                 document.follow_text(&before.model, &after);
             }
             document.model = text;
-            document.draft.get_or_insert_with(|| (js_sys::Math::random() * 1e15) as u64);
+            document.draft.get_or_insert_with(new_draft);
         });
     }
 
     pub fn apply(self, kind: &str, edits: Vec<Edit>) {
-        self.change(kind, |document| edits.into_iter().for_each(|edit| edit.apply(document)));
+        let opens = edits.iter().any(|edit| matches!(edit, Edit::Open(_)));
+        if opens {
+            self.epoch.update(|epoch| *epoch += 1);
+        }
+        self.change(kind, |document| {
+            edits.into_iter().for_each(|edit| edit.apply(document));
+            if opens && document.is_edited() {
+                document.draft = Some(new_draft());
+            }
+        });
     }
 
     pub fn set_option(self, key: &str, value: String) {

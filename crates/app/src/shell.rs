@@ -4,6 +4,7 @@ use leptos::prelude::*;
 use trophic_core::Result;
 use trophic_document::{Document, Drafts, Link, Mode};
 use trophic_figure::Theme;
+use trophic_views::sheet::Edit;
 
 use crate::browser::media;
 use crate::dialog::Dialog;
@@ -37,7 +38,7 @@ pub fn page() -> AnyView {
             (Some(reason), _) => refusal(session, reason, problem),
             (None, Mode::Full) => full(session, drafts),
             (None, Mode::Present) => presentation(session),
-            (None, Mode::Embed) => view! { <main class="embed"><h1 class="unseen">{session.snapshot().title()}</h1>{stage::stage(session)}</main> }.into_any(),
+            (None, Mode::Embed) => view! { <main class="embed"><h1 class="unseen">{session.snapshot().title()}</h1>{stage::stage(session, true)}</main> }.into_any(),
         }
         })
     });
@@ -67,7 +68,7 @@ fn presentation(session: Session) -> AnyView {
                     {button("Leave", move || session.mode.set(Mode::Full))}
                 </span>
             </header>
-            <main>{stage::stage(session)}</main>
+            <main>{stage::stage(session, true)}</main>
         </div>
     }
     .into_any()
@@ -104,6 +105,7 @@ fn full(session: Session, drafts: RwSignal<Drafts>) -> AnyView {
             <header>
                 <h1>"Trophic"</h1>
                 {picker::picker(session, drafts, editing)}
+                {button("Gallery", move || session.apply("", vec![Edit::View("gallery".to_owned())]))}
                 <span class="history">
                     <button type="button" class="icon" title="Undo" aria-label="Undo" on:click=move |_| session.undo()
                         disabled=move || !session.history.read().can_undo()>"↶"</button>

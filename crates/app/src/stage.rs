@@ -15,7 +15,8 @@ use crate::widgets::{checklist, icon_button, live, select, when};
 const SLIDER: [f64; 2] = [150.0, 44.0];
 const SIDE_BY_SIDE: f64 = 560.0;
 
-pub fn stage(session: Session) -> AnyView {
+/// `fills_page` is false for a figure inside a lesson.
+pub fn stage(session: Session, fills_page: bool) -> AnyView {
     let frame = NodeRef::<Div>::new();
     let size = size_of(frame);
     let scaled = move || size.get().map(|side| side / session.theme.get().scale);
@@ -57,7 +58,14 @@ pub fn stage(session: Session) -> AnyView {
     Effect::new(move || {
         let figure_height = (0.8 * scaled()[0] / across.get() as f64).clamp(270.0, 400.0);
         let rows = figures.get().div_ceil(across.get()) as f64;
-        host().ask_for_height(rows * figure_height + slider_height() + 80.0);
+        let is_text = session.read(|document| ["lesson", "paper"].contains(&document.view.as_str()));
+        if fills_page {
+            host().ask_for_height(if is_text {
+                760.0
+            } else {
+                rows * figure_height + slider_height() + 80.0
+            });
+        }
     });
 
     // Where the sliders would crowd out the figures, one is shown at a time.

@@ -96,6 +96,16 @@ pub fn number_box(label: String, value: Signal<f64>, least: f64, set: Callback<f
     .into_any()
 }
 
+pub fn text_box(label: String, rows: u32, value: Signal<String>, set: Callback<String>) -> AnyView {
+    let (shown, typed) = (move || value.get(), move |event| set.run(event_target_value(&event)));
+    let class = if rows > 1 { "field long" } else { "field" };
+    let field = match rows {
+        1 => view! { <input type="text" prop:value=shown on:input=typed /> }.into_any(),
+        _ => view! { <textarea rows=rows.to_string() spellcheck="false" prop:value=shown on:input=typed></textarea> }.into_any(),
+    };
+    view! { <label class=class><span>{label}</span>{field}</label> }.into_any()
+}
+
 /// Cautions and errors, one paragraph each.
 pub fn notes(texts: impl Fn() -> Vec<String> + Send + Sync + 'static) -> AnyView {
     let texts = Memo::new(move |_| texts());

@@ -52,6 +52,10 @@ pub fn examples() -> Vec<Example> {
         .collect()
 }
 
+pub fn is_from_paper(id: &str) -> bool {
+    PAPERS.iter().any(|(known, _)| *known == id)
+}
+
 /// The text of a bundled model.
 pub fn text(id: &str) -> Result<&'static str> {
     let all = || PAPERS.iter().chain(CLASSICS);

@@ -22,6 +22,7 @@ mod export;
 mod formulas;
 mod global;
 mod graph;
+mod influence;
 mod integrate;
 mod kernel;
 mod language;
@@ -56,12 +57,13 @@ pub use equilibria::{
     Class, Continuum, Equilibria, Equilibrium, Invasion, Stability, equilibria, equilibrium_near,
 };
 pub use error::{Error, ErrorKind, Fix, Place, Result};
-pub use examples::{Example, examples, text as example_text};
+pub use examples::{Example, examples, is_from_paper, text as example_text};
 pub use export::{ExportFormat, export};
 pub use formulas::{FaceFormulas, Formulas, formulas};
 pub use global::{
     BoundarySet, Certificate, Change, Claim, Global, Step, Thresholds, Verdict, global, thresholds,
 };
+pub use influence::{Influence, influences};
 pub use integrate::StopReason;
 pub use language::Formula;
 pub use language::markup::latex_text;

@@ -1,4 +1,4 @@
-//! Saved files: a document as JSON, or bare model text.
+//! Saved files: a document as JSON, a lesson, or bare model text.
 
 use serde::{Deserialize, Serialize};
 use trophic_core::{Error, Result, decode_text};
@@ -7,6 +7,9 @@ use crate::Document;
 
 const FORMAT: &str = "trophic-document";
 const VERSION: u32 = 1;
+/// What a lesson starts with, and the option that holds its text.
+pub const LESSON_MARK: &str = "@lesson";
+pub const LESSON_TEXT: &str = "lesson.text";
 pub const LARGEST_FILE: usize = 24 << 20;
 
 #[derive(Serialize, Deserialize)]
@@ -28,6 +31,12 @@ impl Document {
         let text = decode_text(bytes);
         if text.contains('\0') {
             return Err(Error::invalid("This is not a text file. Open a saved document or a model."));
+        }
+        if text.trim_start().starts_with(LESSON_MARK) {
+            let mut document =
+                Self { view: "lesson".to_owned(), ..Self::of_example(&trophic_core::examples()[0].id)? };
+            document.options.set(LESSON_TEXT, text);
+            return Ok(document);
         }
         if !text.trim_start().starts_with('{') {
             return Self::of_text(&text).checked();

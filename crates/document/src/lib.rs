@@ -11,6 +11,7 @@ mod snippets;
 pub use document::{Document, Options, Values, Zoom};
 pub use drafts::Drafts;
 pub use file::check_file_size;
+pub use file::{LESSON_MARK, LESSON_TEXT};
 pub use history::History;
 pub use link::{FIGURES, Link, Mode, SLIDERS};
 pub use snippets::{TARGETS, snippet};

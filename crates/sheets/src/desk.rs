@@ -120,6 +120,14 @@ impl<'a> Desk<'a> {
         arrived
     }
 
+    /// For streams that the sheet is worth showing without.
+    pub fn unhurried<T>(&self, ask: impl FnOnce() -> T) -> T {
+        let was_bare = self.sheet.borrow().bare;
+        let arrived = ask();
+        self.sheet.borrow_mut().bare = was_bare;
+        arrived
+    }
+
     /// A figure made from a stream. Its table is only built if it is asked for.
     pub fn plate<J: Job>(
         &self,

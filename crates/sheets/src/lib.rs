@@ -5,6 +5,8 @@ mod analysis;
 mod bifurcations;
 mod chaos;
 mod desk;
+mod gallery;
+mod lesson;
 mod maps;
 mod noise;
 mod plots;
@@ -14,6 +16,7 @@ mod series;
 mod swept;
 #[cfg(test)]
 mod testing;
+mod web;
 
 use trophic_core::{Error, Result};
 use trophic_views::jobs::{self, Handler, Job, handler, respond};
@@ -33,6 +36,10 @@ const VIEWS: &[(&str, View)] = &[
     ("sensitivity", sensitivity::sheet),
     ("noise", noise::sheet),
     ("series", series::sheet),
+    ("build", web::sheet),
+    ("paper", lesson::paper),
+    ("lesson", lesson::lesson),
+    ("gallery", gallery::sheet),
 ];
 
 const HANDLERS: &[Handler] = &[
@@ -56,6 +63,10 @@ const HANDLERS: &[Handler] = &[
     handler::<noise::Measured>(),
     handler::<series::Sums>(),
     handler::<series::Terms>(),
+    handler::<lesson::Quantity>(),
+    handler::<lesson::Listed>(),
+    handler::<gallery::Preview>(),
+    handler::<web::sketch::Signs>(),
     handler::<chaos::Orbits>(),
     handler::<chaos::Spectrum>(),
     handler::<chaos::Crossings>(),

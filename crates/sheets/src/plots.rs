@@ -1,7 +1,7 @@
 //! Small figures that several views share.
 
 use trophic_figure::{Axis, Dash, Figure, Ink, Key, Layer, Point, Stroke, extent, number};
-use trophic_views::Table;
+use trophic_views::{Html, Table};
 
 /// A named curve.
 pub struct Curve(pub String, pub Vec<Point>, pub Stroke);
@@ -65,4 +65,27 @@ pub fn bars(
         bars.iter().map(|(name, value)| format!("{name} {}", number(*value, 3))).collect();
     figure.description = format!("{} bars of {up}: {}.", bars.len(), listed.join(", "));
     figure
+}
+
+/// A picture with no axes, each series to its own height. It is decoration, and hidden from screen readers.
+pub fn sparklines(series: &[Vec<f64>]) -> Html {
+    let path = |values: &Vec<f64>| {
+        let [low, high] = extent(values.iter().copied().chain([0.0]));
+        let point = |(k, value): (usize, &f64)| {
+            format!(
+                " {:.1} {:.1}",
+                100.0 * k as f64 / values.len() as f64,
+                100.0 * (high - value) / (high - low).max(1e-300)
+            )
+        };
+        Html::default().within_with(
+            "path",
+            "d",
+            &format!("M{}", values.iter().enumerate().map(point).collect::<String>()),
+        )
+    };
+    let paths: Html = series.iter().filter(|it| !it.is_empty()).map(path).collect();
+    paths.within(
+        "svg class=\"sparklines\" viewBox=\"0 0 100 100\" preserveAspectRatio=\"none\" aria-hidden=\"true\"",
+    )
 }

@@ -33,7 +33,7 @@ pub fn linked(fragment: &str) -> Document {
 /// All the words of some blocks, figures' descriptions included.
 pub fn words(blocks: &[Block]) -> String {
     let of = |block: &Block| match block {
-        Block::Html(html) => html.as_str().to_owned(),
+        Block::Html(html) | Block::Card(html, _) => html.as_str().to_owned(),
         Block::Headline(text, _) => text.clone(),
         Block::Group(_, inner) => words(inner),
         Block::Row { summary, body, .. } => summary.as_str().to_owned() + &words(body),

@@ -31,6 +31,10 @@ pub enum Block {
     Plate(Arc<Plate>),
     /// One of Explore's own figures, by id.
     Explored(String),
+    /// A document of its own, as in a link, shown as an embed would show it.
+    Live(String),
+    /// A large button.
+    Card(Html, Vec<Edit>),
 }
 
 impl Block {
@@ -71,6 +75,8 @@ impl Block {
             Self::Row { key, .. } => format!("row {key}"),
             Self::Control(control) => format!("control {} {position}", control.identity()),
             Self::Plate(plate) => format!("plate {}", plate.id),
+            Self::Live(_) => format!("live {position}"),
+            Self::Card(..) => format!("card {position}"),
             Self::Explored(id) => format!("explored {id}"),
         }
     }
@@ -85,6 +91,8 @@ pub enum Edit {
     /// Forgets the zoom of a figure.
     Unzoom(String),
     ClearStarts,
+    /// Replaces the whole document.
+    Open(Box<Document>),
 }
 
 /// A number in the document.
@@ -104,6 +112,7 @@ impl Edit {
             Self::Set(Target::Option(key), value) => document.options.set(&key, value),
             Self::Set(Target::TimeSpan, value) => document.t_end = Some(value),
             Self::Option(key, value) => document.options.set(&key, value),
+            Self::Open(other) => *document = *other,
             Self::ClearStarts => document.starts.clear(),
             Self::View(view) => document.view = view,
             Self::Unzoom(figure) => _ = document.zoom.remove(&figure),
@@ -135,6 +144,13 @@ pub enum Control {
         key: String,
         value: f64,
         range: [f64; 2],
+    },
+    /// Sets an option to what is typed or pasted.
+    Text {
+        label: String,
+        key: String,
+        value: String,
+        rows: u32,
     },
     Button(String, Vec<Edit>),
     /// Saves the file that the view makes under this name.
@@ -168,6 +184,10 @@ impl Control {
         Self::Number { label: label.to_owned(), key: key.to_owned(), value, range }
     }
 
+    pub fn text(label: &str, key: &str, value: &str, rows: u32) -> Self {
+        Self::Text { label: label.to_owned(), key: key.to_owned(), value: value.to_owned(), rows }
+    }
+
     /// Also resets the zoom of these figures, whose axes it changes.
     pub fn unzooming(mut self, figures: &[&str]) -> Self {
         if let Self::Select { also: edits, .. } | Self::Toggle { flip: edits, .. } | Self::Button(_, edits) =
@@ -180,7 +200,9 @@ impl Control {
 
     fn identity(&self) -> String {
         match self {
-            Self::Select { label, key, .. } | Self::Number { label, key, .. } => format!("{key} {label}"),
+            Self::Select { label, key, .. }
+            | Self::Number { label, key, .. }
+            | Self::Text { label, key, .. } => format!("{key} {label}"),
             Self::Toggle { label, .. } | Self::Button(label, _) | Self::Download { label, .. } => {
                 label.clone()
             }

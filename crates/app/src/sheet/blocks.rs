@@ -55,7 +55,9 @@ pub fn headline(session: Session, state: Signal<(String, bool)>) -> AnyView {
 fn block(setting: Setting, block: Memo<Block>) -> AnyView {
     let session = setting.session;
     let markup = move || match &*block.read() {
-        Block::Html(html) | Block::Row { summary: html, .. } => html.as_str().to_owned(),
+        Block::Html(html) | Block::Card(html, _) | Block::Row { summary: html, .. } => {
+            html.as_str().to_owned()
+        }
         _ => String::new(),
     };
     let inner = move || {
@@ -96,6 +98,19 @@ fn block(setting: Setting, block: Memo<Block>) -> AnyView {
                 Signal::derive(move || if let Block::Plate(it) = block.get() { it } else { first.clone() }),
             );
             when(move || views::shows(session, &id), move || plate(setting, now))
+        }
+        Block::Card(..) => {
+            let act = move |_| {
+                if let Block::Card(_, edits) = block.get_untracked() {
+                    session.apply("", edits);
+                }
+            };
+            view! { <button type="button" class="card" inner_html=markup on:click=act></button> }.into_any()
+        }
+        Block::Live(_) => {
+            let fragment =
+                Memo::new(move |_| if let Block::Live(it) = block.get() { it } else { String::new() });
+            super::live::figure(session, fragment.into())
         }
         Block::Explored(id) => {
             let is_time = id == time::ID;

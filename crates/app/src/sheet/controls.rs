@@ -9,7 +9,7 @@ use trophic_views::words::editable;
 
 use super::blocks::Setting;
 use crate::files::save_text;
-use crate::widgets::{button, number_box, select, toggle};
+use crate::widgets::{button, number_box, select, text_box, toggle};
 
 pub fn control(Setting { session, fetch }: Setting, now: Signal<Control>) -> AnyView {
     let edits = move || match now.get_untracked() {
@@ -35,6 +35,17 @@ pub fn control(Setting { session, fetch }: Setting, now: Signal<Control>) -> Any
         Control::Toggle { label, .. } => {
             let on = Signal::derive(move || matches!(now.get(), Control::Toggle { on: true, .. }));
             toggle(label, on, Callback::new(move |_| session.apply("", edits())))
+        }
+        Control::Text { label, key, rows, .. } => {
+            // The option itself is ahead of the sheet during typing.
+            let own = key.clone();
+            let typed = move || session.options.read().text(&own).map(str::to_owned);
+            let value = Memo::new(move |_| {
+                typed().unwrap_or_else(|| {
+                    if let Control::Text { value, .. } = now.get() { value } else { String::new() }
+                })
+            });
+            text_box(label, rows, value.into(), Callback::new(move |text| session.set_option(&key, text)))
         }
         Control::Button(label, _) => button(&label, move || session.apply("", edits())),
         Control::Download { label, name } => button(&label, move || {

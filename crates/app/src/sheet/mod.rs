@@ -2,6 +2,7 @@
 
 pub mod blocks;
 mod controls;
+mod live;
 mod plate;
 mod streams;
 

@@ -9,7 +9,7 @@ use trophic_views::sheet::SENTENCE;
 
 use crate::session::Session;
 use crate::sheet;
-use crate::widgets::live;
+use crate::widgets::{live, when};
 
 struct View {
     id: &'static str,
@@ -36,7 +36,7 @@ const VIEWS: &[View] = &[
     View {
         id: "analysis",
         title: "Analysis",
-        figures: &[("invasion", "Invasion graph"), ("lyapunov", "Volterra's function")],
+        figures: &[("web", "Food web"), ("invasion", "Invasion graph"), ("lyapunov", "Volterra's function")],
         usual: 1,
     },
     View {
@@ -82,6 +82,10 @@ const VIEWS: &[View] = &[
         figures: &[("sums", "Partial sums"), ("errors", "Their error")],
         usual: 1,
     },
+    View { id: "build", title: "Build", figures: &[("web", "Food web")], usual: 1 },
+    View { id: "paper", title: "Paper", figures: &[], usual: 0 },
+    View { id: "lesson", title: "Lesson", figures: &[], usual: 0 },
+    View { id: "gallery", title: "Gallery", figures: &[], usual: 0 },
 ];
 
 fn chosen(session: Session) -> &'static View {
@@ -130,7 +134,20 @@ pub fn tabs(session: Session) -> AnyView {
                 document.options.0.remove(FIGURES);
             });
         };
-        view! { <button type="button" aria-current=move || (chosen(session).id == view.id).then_some("page") on:click=open>{view.title}</button> }
+        let is_current = move || chosen(session).id == view.id;
+        let is_offered = move || match view.id {
+            "paper" => {
+                session.read(|document| document.example.as_deref().is_some_and(trophic_core::is_from_paper))
+            }
+            "lesson" => session.options.read().0.keys().any(|key| key.starts_with("lesson.")),
+            id => id != "gallery",
+        };
+        when(
+            move || is_current() || is_offered(),
+            move || {
+                view! { <button type="button" aria-current=move || is_current().then_some("page") on:click=open>{view.title}</button> }.into_any()
+            },
+        )
     };
     view! { <nav class="tabs" aria-label="Views">{VIEWS.iter().map(tab).collect::<Vec<_>>()}</nav> }
         .into_any()

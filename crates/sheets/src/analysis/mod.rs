@@ -51,7 +51,12 @@ pub fn sheet(desk: &Desk) -> Vec<Block> {
         Block::listing(title, [body, Vec::from_iter(stale)].concat())
     };
     blocks.push(section("Verdicts", verdicts.progress, claims::rows(subject, global)));
-    let figures = invasion::plate(desk, &verdicts).into_iter().chain(volterra::plate(desk, &verdicts));
+    let figures = [
+        Some(crate::web::sketch::plate(desk, subject)),
+        invasion::plate(desk, &verdicts),
+        volterra::plate(desk, &verdicts),
+    ];
+    let figures = figures.into_iter().flatten();
     blocks.push(Block::group("figures", figures.map(Block::from).collect()));
     blocks.push(section(
         "Local stability",

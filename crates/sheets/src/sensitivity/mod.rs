@@ -65,7 +65,8 @@ pub fn sheet(desk: &Desk) -> Vec<Block> {
         Some(plots::table("t", &up, &curves))
     });
     let kinds = KINDS.map(|(it, _)| (it.to_owned(), it.to_owned())).to_vec();
-    plate.tools = vec![Control::select("Kind of sensitivity", KIND, kinds, kind).unzooming(&[CURVES])];
+    let kinds =
+        Block::choices([Control::select("Kind of sensitivity", KIND, kinds, kind).unzooming(&[CURVES])]);
     (plate.taps, plate.hint) = (
         vec![(0, Target::Option(TIME.to_owned()))],
         "The largest are drawn. Click to choose the time.".to_owned(),
@@ -79,7 +80,7 @@ pub fn sheet(desk: &Desk) -> Vec<Block> {
     let notes = found.outputs().flat_map(|it| &it.notes).cloned().collect::<Vec<_>>().join(" ");
     let mut blocks =
         vec![headline, Block::choices(choices), Block::group("figures", rankings), Block::note(&notes)];
-    blocks.push(Block::group("figures", vec![plate.into()]));
+    blocks.extend([kinds, Block::group("figures", vec![plate.into()])]);
     blocks.extend(family::blocks(desk, i));
     blocks
 }

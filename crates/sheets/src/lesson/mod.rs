@@ -1,0 +1,85 @@
+//! The Lesson and Paper views, which show one text format.
+
+pub mod bundled;
+mod format;
+mod parts;
+mod quantities;
+#[cfg(test)]
+mod tests;
+
+use trophic_document::LESSON_TEXT;
+use trophic_views::Html;
+use trophic_views::sheet::{Block, Control, Edit};
+
+pub use parts::Listed;
+pub use quantities::Quantity;
+
+use crate::desk::Desk;
+use format::Part;
+
+pub const ID: &str = "lesson.id";
+pub const WRITING: &str = "lesson.writing";
+const STEP: &str = "lesson.step";
+
+pub fn paper(desk: &Desk) -> Vec<Block> {
+    match bundled::PAPERS.iter().find(|(id, _)| Some(*id) == desk.document.example.as_deref()) {
+        Some((_, text)) => vec![Block::group("reading", shown(desk, text))],
+        None => vec![Block::Headline(
+            "This model is not from one of the five papers. The gallery lists them.".to_owned(),
+            false,
+        )],
+    }
+}
+
+pub fn lesson(desk: &Desk) -> Vec<Block> {
+    let id = desk.options.text(ID).unwrap_or(bundled::LESSONS[0].0);
+    let Some(text) =
+        desk.options.text(LESSON_TEXT).or(bundled::LESSONS.iter().find(|it| it.0 == id).map(|it| it.1))
+    else {
+        return vec![Block::Headline(format!("There is no lesson “{id}”. The gallery lists them."), false)];
+    };
+    desk.file("lesson.md", || text.to_owned());
+    let save = Control::Download { label: "Save the lesson".to_owned(), name: "lesson.md".to_owned() };
+    let mut tools = vec![Block::choices([Control::toggle("Write", WRITING, desk.options), save])];
+    tools.extend(
+        desk.options.is_on(WRITING).then(|| Control::text("Lesson text", LESSON_TEXT, text, 14).into()),
+    );
+    vec![Block::group(
+        "reading",
+        [vec![Block::group("writing", if desk.is_whole() { tools } else { Vec::new() })], shown(desk, text)]
+            .concat(),
+    )]
+}
+
+fn shown(desk: &Desk, text: &str) -> Vec<Block> {
+    let steps = match format::read(text) {
+        Ok(steps) => steps,
+        Err(error) => return vec![Block::Html(Html::text(&error.message).within("p class=\"problem\""))],
+    };
+    let at = (desk.options.number(STEP).unwrap_or(1.0) as usize).clamp(1, steps.len());
+    let key = |k: usize| format!("lesson.answer.{at}.{k}");
+    // What follows an open question is its answer, and waits.
+    let open = steps[at - 1]
+        .iter()
+        .enumerate()
+        .position(|(k, it)| matches!(it, Part::Predict(..)) && desk.options.text(&key(k)).is_none());
+    let parts = &steps[at - 1][..open.map_or(steps[at - 1].len(), |k| k + 1)];
+    let mut blocks = parts::blocks(desk, parts, &key);
+    if steps.len() > 1 {
+        let go = |label: &str, to: usize| {
+            Block::from(Control::Button(
+                label.to_owned(),
+                vec![Edit::Option(STEP.to_owned(), to.to_string())],
+            ))
+        };
+        let place =
+            Block::Html(Html::text(&format!("Step {at} of {}", steps.len())).within("span role=\"status\""));
+        let buttons = [
+            (at > 1).then(|| go("Back", at - 1)),
+            Some(place),
+            (at < steps.len()).then(|| go("Next", at + 1)),
+        ];
+        blocks.push(Block::group("steps", buttons.into_iter().flatten().collect()));
+    }
+    blocks
+}

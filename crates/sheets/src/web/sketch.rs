@@ -1,0 +1,88 @@
+//! The food web of any model, read from the signs of its Jacobian.
+
+use serde::{Deserialize, Serialize};
+use trophic_core::{self as core, Influence, Request};
+use trophic_figure::{Axis, Dash, Figure, Ink, Key, Layer, Marker, Point, Shape, Stroke};
+use trophic_views::sheet::Plate;
+use trophic_views::{Subject, Table};
+
+use crate::desk::Desk;
+use crate::job;
+
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
+pub struct Signs(Request);
+job!(Signs -> Vec<Vec<Influence>>, |it| core::influences(&it.0));
+
+/// From, to, and what the first is to the second.
+fn links(signs: &[Vec<Influence>]) -> Vec<(usize, usize, &'static str, Dash)> {
+    use Influence::{Harms, Helps, Mixed, Nothing};
+    let pairs = (0..signs.len()).flat_map(|i| (0..signs.len()).map(move |j| (i, j)));
+    let link = |(i, j): (usize, usize)| match (signs[j][i], signs[i][j]) {
+        _ if i == j => None,
+        (Helps | Mixed, Harms) => Some((i, j, "feeds", Dash::Solid)),
+        (Harms, Harms) if i < j => Some((i, j, "competes with", Dash::Dashed)),
+        (Helps, Helps) if i < j => Some((i, j, "cooperates with", Dash::Dotted)),
+        (Helps | Harms | Mixed, Nothing) | (Mixed, Mixed | Helps) => Some((i, j, "affects", Dash::Dotted)),
+        _ => None,
+    };
+    pairs.filter_map(link).collect()
+}
+
+pub fn plate(desk: &Desk, subject: &Subject) -> Plate {
+    let found = desk.unhurried(|| desk.stream([Signs(subject.request.clone())]));
+    let links = found.first().filter(|it| it.len() == subject.dimension()).map(|it| links(it));
+    let table = || {
+        let mut table = Table::new(&["species", "link", "other species"], &[], &[]);
+        links.as_ref()?.iter().for_each(|&(i, j, word, _)| {
+            table.push(&[subject.symbol(i), word, subject.symbol(j)].map(Into::into), [], &[])
+        });
+        Some(table)
+    };
+    desk.plate("web", "Food web", &found, links.as_ref().map(|it| figure(subject, it)), table)
+}
+
+fn figure(subject: &Subject, links: &[(usize, usize, &str, Dash)]) -> Figure {
+    let (n, mut levels) = (subject.dimension(), vec![0; subject.dimension()]);
+    for &(i, j, ..) in links.iter().cycle().take(n * links.len()).filter(|it| it.3 == Dash::Solid) {
+        levels[j] = levels[j].max(levels[i] + 1).min(n - 1);
+    }
+    let top = levels.iter().copied().max().unwrap_or(0) as f64;
+    let place = |i: usize| {
+        let count = |among: &[usize]| among.iter().filter(|&&it| it == levels[i]).count() as f64;
+        [1.6 * (top + 1.0) * (count(&levels[..i]) + 0.5) / count(&levels), levels[i] as f64]
+    };
+    let mut figure =
+        Figure::new(Axis::exact("", [0.0, 1.6 * (top + 1.0)]), Axis::exact("", [-0.5, top + 0.5]));
+    figure.frameless = true;
+    for &(i, j, word, dash) in links {
+        let ([from, to], stroke) = (
+            [i, j].map(place),
+            Stroke::new(if word == "affects" { Ink::Muted } else { Ink::Text }, 1.8).dashed(dash),
+        );
+        // A link that skips a level, or stays on one, bows so as to miss what lies between.
+        let bow = if levels[i].abs_diff(levels[j]) == 1 { 0.0 } else { 0.5 };
+        let along = |s: f64| {
+            [0, 1].map(|c| {
+                from[c] + s * (to[c] - from[c]) + bow * s * (1.0 - s) * [to[1] - from[1], from[0] - to[0]][c]
+            })
+        };
+        let path: Vec<Point> = (0..=20).map(|step| along(f64::from(step) / 20.0)).collect();
+        figure.layers.extend((!word.ends_with("with")).then(|| Layer::Direction(path.clone(), stroke.ink)));
+        figure.add(Layer::Line(path, stroke));
+        figure.explain(Key::Line(stroke), word);
+    }
+    for i in 0..n {
+        figure.add(Layer::Marker(place(i), Marker::solid(Shape::Circle, subject.ink(i), 9.0)));
+        figure.add(Layer::Caption(
+            [place(i)[0], place(i)[1] - 0.07 * (top + 1.0)],
+            subject.label(i),
+            Ink::Text,
+        ));
+    }
+    let listed: Vec<String> = links
+        .iter()
+        .map(|&(i, j, word, _)| format!("; {} {word} {}", subject.symbol(i), subject.symbol(j)))
+        .collect();
+    figure.description = format!("Food web of {n} species{}.", listed.concat());
+    figure
+}
