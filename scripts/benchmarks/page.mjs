@@ -6,7 +6,7 @@ import { WORKLOADS, modelText } from "./models.mjs";
 
 const site = await serve(DIST);
 const browser = await chromium.launch({ executablePath: process.env.CHROMIUM, args: ["--disable-gpu"] });
-/** @typedef {Window & { drawn?: () => void, firstPlot?: number, longest: number }} Watched */
+/** @typedef {Window & { drawn?: () => void, firstPlot?: number, lastStroke: number, longest: number }} Watched */
 
 /** Notes when the time series is drawn, and the longest task on the page's thread. */
 function watch() {
@@ -18,18 +18,24 @@ function watch() {
     page.firstPlot ??= performance.now();
     page.drawn?.();
   };
+  const stroke = CanvasRenderingContext2D.prototype.stroke;
+  CanvasRenderingContext2D.prototype.stroke = function () {
+    Reflect.apply(stroke, this, []);
+    page.lastStroke = performance.now();
+  };
   page.longest = 0;
   new PerformanceObserver((tasks) => tasks.getEntries().forEach((task) => (page.longest = Math.max(page.longest, task.duration)))).observe({ type: "longtask" });
 }
 
 /**
- * Moves the first slider or edits the text, and times each change until the task that redraws the figures ends.
+ * Moves the first slider or edits the text, and times each change until the figures' last stroke, and until the page's
+ * thread is free again, which may be after the browser has rasterised them.
  * @param {{ count: number, editing?: boolean }} what
  */
 async function exercise({ count, editing }) {
   const page = /** @type {Watched} */ (/** @type {unknown} */ (window));
   const field = /** @type {HTMLInputElement} */ (document.querySelector(editing ? "textarea" : "aside [type=range]"));
-  const [times, text, channel] = [[0], field.value, new MessageChannel()];
+  const [times, freed, text, channel] = [[0], [0], field.value, new MessageChannel()];
   page.longest = 0;
   for (let k = 0; k < count; k++) {
     await new Promise(requestAnimationFrame);
@@ -40,11 +46,11 @@ async function exercise({ count, editing }) {
     await new Promise((done) => {
       channel.port1.onmessage = done;
       page.drawn = () => channel.port2.postMessage(0);
-      setTimeout(done, 2000);
+      setTimeout(done, 1000);
     });
-    times[k] = performance.now() - start;
+    [times[k], freed[k]] = [page.lastStroke > start ? page.lastStroke - start : Infinity, performance.now() - start];
   }
-  return { times, longest: page.longest };
+  return { times, freed, longest: page.longest };
 }
 
 /** @param {string} fragment */
@@ -61,8 +67,9 @@ const loads = [];
 const cases = [...PAPERS.map((id) => [id, `example=${id}`]), ...WORKLOADS.slice(1).map((it) => [it.name, `model=${encodeURIComponent(modelText(it))}&t=500`])];
 for (const [index, [name, fragment]] of cases.entries()) {
   const [{ page, loaded }, isPaper] = [await open(fragment), index < PAPERS.length];
-  const { times, longest } = await page.evaluate(exercise, { count: isPaper ? 100 : 20 });
+  const { times, freed, longest } = await page.evaluate(exercise, { count: isPaper ? 100 : 20 });
   report(`${name}: slider to redrawn figures, median`, median(times), "ms", isPaper ? { most: 16 } : {});
+  report(`${name}: until the page's thread is free, median`, median(freed), "ms");
   report(`${name}: longest task on the page's thread (0 if under 50)`, longest, "ms", isPaper ? { most: 50 } : {});
   if (isPaper) loads.push(loaded);
   await page.context().close();

@@ -23,6 +23,8 @@ const REQUESTS = [
   { example, kind: "noise", sigma: { N: 0.1 }, params: { K: 2 } },
   { example, kind: "series", order: 2, times: [1] },
   { example, kind: "closed-form", order: 1 },
+  { kind: "import", format: "xpp", text: "x'=1" },
+  { example, kind: "fit", data: "t,N\n0,1\n1,2\n2,2", free: ["K"] },
   { example, kind: "long-run" },
   { example, kind: "envelope", ...swept, count: 2 },
   { example, kind: "portrait", window: [[0, 4], [0, 3]] },

@@ -6,6 +6,7 @@ mod chart;
 mod dialog;
 mod exhibit;
 mod files;
+mod intake;
 mod panels;
 mod pool;
 mod session;

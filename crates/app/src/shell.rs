@@ -11,7 +11,7 @@ use crate::dialog::Dialog;
 use crate::panels::{editor, equations, export, picker, share, sliders};
 use crate::session::Session;
 use crate::widgets::{button, live, toggle, when};
-use crate::{address, files, stage, views};
+use crate::{address, files, intake, stage, views};
 
 pub fn page() -> AnyView {
     let (link, drafts) = (address::first_link(), RwSignal::new(Drafts::default()));
@@ -80,18 +80,19 @@ fn full(session: Session, drafts: RwSignal<Drafts>) -> AnyView {
     Effect::new(move || editing.update(|editing| *editing |= has_fault.get()));
     let complaint = RwSignal::new(String::new());
     let complain = Callback::new(move |()| view! { <p role="alert">{complaint}</p> }.into_any());
-    let open_file = Callback::new(move |file: Result<(String, Vec<u8>)>| {
-        match file.and_then(|(_, bytes)| Document::from_file(&bytes)) {
-            Ok(opened) => {
-                dialog.close();
-                session.open(opened);
-                editing.update(|editing| *editing |= session.fault.read_untracked().is_some());
-            }
-            Err(error) => {
-                complaint.set(error.to_string());
-                dialog.show("This file cannot be opened", complain);
-            }
+    let opened = Callback::new(move |result: Result<bool>| match result {
+        Ok(shows_text) => {
+            dialog.close();
+            editing.update(|editing| *editing |= shows_text);
         }
+        Err(error) => {
+            complaint.set(error.to_string());
+            dialog.show("This file cannot be opened", complain);
+        }
+    });
+    let open_file = Callback::new(move |file: Result<(String, Vec<u8>)>| match file {
+        Ok((name, bytes)) => intake::open(session, &name, &bytes, opened),
+        Err(error) => opened.run(Err(error)),
     });
     files::accept_drops(open_file);
     let embed = Callback::new(move |()| share::embed(session));

@@ -15,6 +15,7 @@ mod chaos;
 mod continuation;
 mod curves;
 mod cycles;
+mod data;
 mod equilibria;
 mod error;
 mod examples;
@@ -22,6 +23,7 @@ mod export;
 mod formulas;
 mod global;
 mod graph;
+mod import;
 mod influence;
 mod integrate;
 mod kernel;
@@ -53,6 +55,7 @@ pub use chaos::{
 };
 pub use curves::{BifurcationCurve, CodimensionTwo, CurvePoint, Curves, curves};
 pub use cycles::{Cycle, CycleBranch, CycleEnd, Cycles, cycles};
+pub use data::{Data, DataOptions, Fit, FitOptions, data_headers, fit, read_data};
 pub use equilibria::{
     Class, Continuum, Equilibria, Equilibrium, Invasion, Stability, equilibria, equilibrium_near,
 };
@@ -63,12 +66,13 @@ pub use formulas::{FaceFormulas, Formulas, formulas};
 pub use global::{
     BoundarySet, Certificate, Change, Claim, Global, Step, Thresholds, Verdict, global, thresholds,
 };
+pub use import::{ImportFormat, Imported, import};
 pub use influence::{Influence, influences};
 pub use integrate::StopReason;
 pub use language::Formula;
 pub use language::markup::latex_text;
 pub use language::names::canonical as canonical_name;
-pub use limits::{MODEL_BYTES as LONGEST_MODEL, OUTPUT_TIMES as LONGEST_LIST};
+pub use limits::{DATA_BYTES as LONGEST_DATA, MODEL_BYTES as LONGEST_MODEL, OUTPUT_TIMES as LONGEST_LIST};
 pub use linear::ComplexNumber;
 pub use long_run::{Envelope, LongRun, Outcome, envelope, evenly_spaced, long_run};
 pub use maps::{Grid, Map, basins, regimes};

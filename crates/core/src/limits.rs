@@ -9,6 +9,7 @@ pub const ANALYSED_VARIABLES: usize = 12;
 pub const OUTPUT_TIMES: usize = 1_000_000;
 pub const SWEEP_VALUES: usize = 2_000;
 pub const GRID_SIDE: usize = 256;
+pub const DATA_BYTES: usize = 20 << 20;
 pub const SERIES_ORDER: usize = 8;
 pub const PATHS: usize = 1_000_000;
 /// Numbers in one result, and operations in one ensemble.

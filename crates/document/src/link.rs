@@ -10,6 +10,10 @@ use crate::packing::{damaged, pack, unpack};
 pub const FIGURES: &str = "show.figures";
 pub const SLIDERS: &str = "show.sliders";
 
+/// The option that holds a table, and the most bytes of it that a link carries.
+pub const DATA_TEXT: &str = "data.text";
+pub const LINKED_DATA: usize = 30_000;
+
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub enum Mode {
     #[default]
@@ -37,7 +41,11 @@ impl Link {
         }) {
             Some((id, _)) if view.is_empty() => format!("example={id}"),
             Some((id, _)) => format!("example={id}&view={view}"),
-            None => format!("doc={}", pack(&self.document)),
+            None => {
+                let mut carried = self.document.clone();
+                carried.options.0.retain(|key, value| key != DATA_TEXT || value.len() <= LINKED_DATA);
+                format!("doc={}", pack(&carried))
+            }
         };
         document + ["", "&present=1", "&embed=1"][self.mode as usize]
     }

@@ -4,6 +4,7 @@
 mod analysis;
 mod bifurcations;
 mod chaos;
+mod data;
 mod desk;
 mod gallery;
 mod lesson;
@@ -20,7 +21,7 @@ mod web;
 
 use trophic_core::{Error, Result};
 use trophic_views::jobs::{self, Handler, Job, handler, respond};
-use trophic_views::sheet::{Block, Compose, Export, Sheet};
+use trophic_views::sheet::{Block, Compose, Export, Import, Sheet};
 use wasm_bindgen::prelude::wasm_bindgen;
 
 use desk::Desk;
@@ -36,6 +37,7 @@ const VIEWS: &[(&str, View)] = &[
     ("sensitivity", sensitivity::sheet),
     ("noise", noise::sheet),
     ("series", series::sheet),
+    ("data", data::sheet),
     ("build", web::sheet),
     ("paper", lesson::paper),
     ("lesson", lesson::lesson),
@@ -44,6 +46,7 @@ const VIEWS: &[(&str, View)] = &[
 
 const HANDLERS: &[Handler] = &[
     (Compose::NAME, |job| respond(job, compose)),
+    (Import::NAME, |job| respond(job, |it: &Import| trophic_core::import(&it.0, it.1))),
     (Export::NAME, |job| respond(job, |it: &Export| trophic_core::export(&it.0, it.1, Some(it.2)))),
     handler::<trophic_views::explore::FindCycles>(),
     handler::<bifurcations::Branches>(),
@@ -67,6 +70,9 @@ const HANDLERS: &[Handler] = &[
     handler::<lesson::Listed>(),
     handler::<gallery::Preview>(),
     handler::<web::sketch::Signs>(),
+    handler::<data::Curves>(),
+    handler::<data::Simulated>(),
+    handler::<data::Descent>(),
     handler::<chaos::Orbits>(),
     handler::<chaos::Spectrum>(),
     handler::<chaos::Crossings>(),

@@ -4,7 +4,7 @@
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
-use trophic_core::{ExportFormat, Request};
+use trophic_core::{ExportFormat, ImportFormat, Imported, Request};
 use trophic_document::{Document, Options};
 use trophic_figure::Figure;
 
@@ -295,4 +295,12 @@ pub struct Export(pub Request, pub ExportFormat, pub f64);
 impl Job for Export {
     type Output = String;
     const NAME: &str = "Export";
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Import(pub String, pub ImportFormat);
+
+impl Job for Import {
+    type Output = Imported;
+    const NAME: &str = "Import";
 }

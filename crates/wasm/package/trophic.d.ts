@@ -18,6 +18,8 @@ export function analyze(request: Common & { kind: "series"; order: number; times
 export function analyze(
   request: Common & { kind: "closed-form"; order: number; degree?: number; digits?: number },
 ): { truncated: Formula[]; terms: Formula[][] };
+export function analyze(request: Common & FitRequest): Fit;
+export function analyze(request: { kind: "import"; text: Text; format: "xpp" | "latex" }): { model: string; warnings: string[] };
 export function analyze(request: Common & { kind: "cycles" }): { cycles: Cycle[] };
 export function analyze(request: Common & { kind: "curves"; parameters: [string, string]; ranges: [Range, Range] }): Curves;
 export function analyze(request: Common & { kind: "long-run" }): LongRun;
@@ -442,4 +444,36 @@ export interface Series {
   /** For each order, the last of the times up to which every variable is within 1%. */
   validUntil: number[];
   stop: Stop;
+}
+
+/** Bytes may be in any common encoding. */
+export type Text = string | Uint8Array | ArrayBuffer;
+
+export interface FitRequest {
+  kind: "fit";
+  data: Text;
+  /** Parameters, and starts such as "x(0)". */
+  free: readonly string[];
+  /** The header of each variable whose name does not match one. */
+  columns?: Record<string, string>;
+  /** The header of the time. */
+  time?: string;
+  decimal?: "point" | "comma";
+  dates?: "day-first" | "month-first";
+  residuals?: "plain" | "logarithmic";
+  starts?: number;
+}
+
+export interface Fit {
+  estimates: Record<string, number>;
+  /** Infinite for a value that the data does not determine. */
+  standardErrors: Record<string, number>;
+  correlations: number[][];
+  sumOfSquares: number;
+  aic: number;
+  times: number[];
+  /** Observed less fitted, by variable and then by time; NaN where nothing was observed. */
+  residuals: number[][];
+  converged: boolean;
+  warnings: string[];
 }

@@ -3,7 +3,7 @@
 use trophic_core::{self as core, ExportFormat, PortraitOptions, Result};
 use wasm_bindgen::JsValue;
 
-use crate::fields::{Fields, choose};
+use crate::fields::{ByName, Fields, Text, choose};
 use crate::results::plain;
 
 type Analysis = fn(&Fields) -> Result<JsValue>;
@@ -26,6 +26,8 @@ const KINDS: &[(&str, Analysis)] = &[
     ("noise", noise),
     ("series", series),
     ("closed-form", closed_form),
+    ("import", import),
+    ("fit", fit),
     ("long-run", |fields| plain(&core::long_run(&fields.request(&["kind"])?)?)),
     ("envelope", envelope),
     ("portrait", portrait),
@@ -79,6 +81,41 @@ fn closed_form(fields: &Fields) -> Result<JsValue> {
     let (degree, digits) =
         (fields.optional("degree")?.unwrap_or(3), fields.optional("digits")?.unwrap_or(15));
     plain(&core::closed_form(&request, fields.required("order")?, degree, digits)?)
+}
+
+fn import(fields: &Fields) -> Result<JsValue> {
+    fields.allow(&["kind", "text", "format"])?;
+    let format = choose("format", &fields.required::<String>("format")?, &core::ImportFormat::ALL)?;
+    plain(&core::import(&fields.required::<Text>("text")?.0, format)?)
+}
+
+fn fit(fields: &Fields) -> Result<JsValue> {
+    let request = fields.request(&[
+        "kind",
+        "data",
+        "free",
+        "columns",
+        "time",
+        "decimal",
+        "dates",
+        "residuals",
+        "starts",
+    ])?;
+    let is_second = |name: &str, [first, second]: [&str; 2]| {
+        fields
+            .optional::<String>(name)?
+            .map(|it| choose(name, &it, &[(first, false), (second, true)]))
+            .transpose()
+    };
+    let (mut reading, mut options) = (core::DataOptions::default(), core::FitOptions::default());
+    reading.columns = fields.optional("columns")?.map_or_else(Vec::new, ByName::into_inner);
+    reading.time = fields.optional("time")?;
+    reading.decimal_comma = is_second("decimal", ["point", "comma"])?;
+    reading.day_first = is_second("dates", ["month-first", "day-first"])?;
+    (options.free, options.starts) = (fields.required("free")?, fields.optional("starts")?);
+    options.logarithmic = is_second("residuals", ["plain", "logarithmic"])?.unwrap_or(false);
+    let data = core::read_data(&request, &fields.required::<Text>("data")?.0, &reading)?;
+    plain(&core::fit(&request, &data, &options)?)
 }
 
 fn envelope(fields: &Fields) -> Result<JsValue> {

@@ -1,6 +1,6 @@
 //! Reads a request object field by field, so that an error can name the field and what it should be.
 
-use js_sys::{Array, Float64Array, Map};
+use js_sys::{Array, ArrayBuffer, Float64Array, Map, Uint8Array};
 use trophic_core::{Error, Noise, NoiseKind, Request, Result, Source};
 use wasm_bindgen::prelude::*;
 
@@ -113,6 +113,28 @@ impl Read for Noise {
         (noise.seed, noise.paths, noise.step) =
             (seed as i64 as u64, fields.optional("paths")?, fields.optional("step")?);
         Ok(noise)
+    }
+}
+
+/// A string, or bytes in any common encoding.
+pub struct Text(pub String);
+
+impl Read for Text {
+    fn read(name: &str, value: &JsValue) -> Result<Self> {
+        if !(value.is_instance_of::<Uint8Array>() || value.is_instance_of::<ArrayBuffer>()) {
+            return value
+                .as_string()
+                .map(Self)
+                .ok_or_else(|| expected(name, "a string, a Uint8Array or an ArrayBuffer"));
+        }
+        let bytes = value.dyn_ref::<Uint8Array>().cloned().unwrap_or_else(|| Uint8Array::new(value));
+        match bytes.length() as usize <= 4 * trophic_core::LONGEST_DATA {
+            true => Ok(Self(trophic_core::decode_text(&bytes.to_vec()))),
+            false => Err(Error::limit(format!(
+                "{name} is longer than the limit of {} bytes.",
+                trophic_core::LONGEST_DATA
+            ))),
+        }
     }
 }
 

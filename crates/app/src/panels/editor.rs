@@ -70,6 +70,7 @@ pub fn editor(session: Session, editing: RwSignal<bool>) -> AnyView {
             </div>
             <div class="preview">
                 <div class="bar"><h2>"Read as"</h2>{button("Done", move || editing.set(false))}</div>
+                {crate::intake::offer(session)}
                 {remarks(session)}
                 {equations(session)}
                 <details class="help">

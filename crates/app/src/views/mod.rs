@@ -82,6 +82,12 @@ const VIEWS: &[View] = &[
         figures: &[("sums", "Partial sums"), ("errors", "Their error")],
         usual: 1,
     },
+    View {
+        id: "data",
+        title: "Data",
+        figures: &[("data", "Data over the curves"), ("residuals", "Residuals")],
+        usual: 1,
+    },
     View { id: "build", title: "Build", figures: &[("web", "Food web")], usual: 1 },
     View { id: "paper", title: "Paper", figures: &[], usual: 0 },
     View { id: "lesson", title: "Lesson", figures: &[], usual: 0 },

@@ -40,7 +40,7 @@ pub fn claim(evidence: &Evidence) -> Claim {
     }
     let mut symbols = Symbols::new(evidence.model, system);
     let claim = (0..n).fold(
-        Claim::new(Verdict::Proved, "No variable that starts at or above zero can become negative."),
+        Claim::new(Verdict::Proved, "From a start where nothing is negative, nothing becomes negative."),
         |claim, i| {
             let face: Vec<usize> = (0..n).filter(|&j| j != i).collect();
             let form = symbols.on_face(&[system.rates[i]], &face).remove(0);

@@ -114,11 +114,11 @@ pub fn describe(request: &Request) -> Result<Description> {
         equations,
         t_end: system.time_span,
         autonomous: system.is_autonomous(),
-        title: model.syntax.title,
+        title: model.syntax.title.clone(),
         about: model.syntax.about.join(" "),
-        citation: model.syntax.citation,
-        scenarios: model.scenarios,
-        warnings: model.syntax.warnings,
+        citation: model.syntax.citation.clone(),
+        scenarios: model.scenarios.clone(),
+        warnings: model.syntax.warnings.clone(),
     })
 }
 

@@ -1,5 +1,6 @@
 //! A model with the values of one request bound to it: what every solver and analysis works on.
 
+use std::cell::RefCell;
 use std::rc::Rc;
 
 use serde::{Deserialize, Serialize};
@@ -57,11 +58,20 @@ impl Request {
         Self::new(Source::Example(id.to_owned()))
     }
 
-    pub(crate) fn model(&self) -> Result<Model> {
-        Model::read(match &self.source {
+    /// The last model is kept, since a slider asks for the same text many times a frame.
+    pub(crate) fn model(&self) -> Result<Rc<Model>> {
+        thread_local!(static LAST: RefCell<Option<(Source, Rc<Model>)>> = const { RefCell::new(None) });
+        if let Some(model) =
+            LAST.with_borrow(|last| last.as_ref().filter(|it| it.0 == self.source).map(|it| it.1.clone()))
+        {
+            return Ok(model);
+        }
+        let model = Rc::new(Model::read(match &self.source {
             Source::Text(text) => text,
             Source::Example(id) => examples::text(id)?,
-        })
+        })?);
+        LAST.set(Some((self.source.clone(), model.clone())));
+        Ok(model)
     }
 }
 
@@ -122,7 +132,7 @@ pub struct System {
 
 impl System {
     pub fn of(request: &Request) -> Result<Self> {
-        Self::new(&request.model()?, request, &[])
+        Self::new(&*request.model()?, request, &[])
     }
 
     /// Populations are those variables that are so for every value of the `varied` parameters.

@@ -4,6 +4,7 @@ mod chaos;
 mod cycles;
 mod equilibria;
 mod global;
+mod intake;
 mod language;
 mod long_run;
 mod papers;

@@ -1,0 +1,113 @@
+//! A system of equations in LaTeX, where each letter is a name of its own.
+
+use super::latex_pieces::Piece::{self, *};
+use super::latex_pieces::{Scanner, joined};
+use crate::error::{Error, Result};
+
+const GUESS: f64 = 0.5;
+
+/// Where the left side before this equals sign starts, its name, what follows the name, and its time if it is a rate.
+fn head(pieces: &[Piece], equals: usize) -> Option<(usize, String, String, Option<String>)> {
+    let opens = |start: usize| start == 0 || matches!(pieces[start - 1], Break | Newline);
+    let (length, name, suffix, time) = match &pieces[..equals] {
+        [.., Rate(name, time)] => (1, name, "'", Some(time)),
+        [.., Rate(name, time), Atom(_)] => (2, name, "'", Some(time)),
+        [.., Name(d), Name(name), Sign('/'), Name(other), Name(time)] if d == "d" && other == "d" => {
+            (5, name, "'", Some(time))
+        }
+        [.., Name(name)] if opens(equals - 1) => (1, name, "", None),
+        [.., Name(name), Atom(arguments)] if opens(equals - 2) => (2, name, arguments.as_str(), None),
+        _ => return None,
+    };
+    Some((equals - length, name.clone(), suffix.to_owned(), time.cloned()))
+}
+
+/// A right side goes on past a break only where a sign joins the two parts.
+fn body(pieces: &[Piece], warnings: &mut Vec<String>) -> String {
+    let mut kept: Vec<Piece> = Vec::new();
+    for (k, piece) in pieces.iter().enumerate() {
+        let next = || pieces[k..].iter().find(|it| !matches!(it, Break | Newline));
+        let goes_on = || matches!(kept.last(), None | Some(Sign(_))) || matches!(next(), Some(Sign(_)));
+        let is_tag = |it: &Piece| matches!(it, Atom(text) if text.starts_with('(') && text.chars().all(|c| c.is_ascii_digit() || "().".contains(c)));
+        let ends_in_tag = *piece == Newline && next().is_some_and(is_tag);
+        if *piece == Equals || ends_in_tag || (*piece == Break && !goes_on()) {
+            let rest: Vec<Piece> = pieces[k..]
+                .iter()
+                .filter(|it| !matches!(it, Break | Newline) && !is_tag(it))
+                .cloned()
+                .collect();
+            warnings.extend((!rest.is_empty()).then(|| format!("“{}” was left out.", joined(&rest))));
+            break;
+        }
+        kept.extend((!matches!(piece, Break | Newline)).then(|| piece.clone()));
+    }
+    joined(&kept)
+}
+
+/// The names in converted text, each with what follows it.
+fn words(text: &str) -> impl Iterator<Item = (&str, &str)> {
+    let is_part = |c: char| c.is_alphanumeric() || c == '_';
+    let starts =
+        text.char_indices().filter(move |&(at, c)| c.is_alphabetic() && !text[..at].ends_with(is_part));
+    starts
+        .map(move |(at, _)| text[at..].split_at(text[at..].find(|c| !is_part(c)).unwrap_or(text.len() - at)))
+}
+
+pub fn read(text: &str) -> Result<(String, Vec<String>)> {
+    let pieces = Scanner::new(text).until(None)?;
+    let heads: Vec<_> = (0..pieces.len())
+        .filter(|&k| pieces[k] == Equals)
+        .filter_map(|k| Some((k, head(&pieces, k)?)))
+        .collect();
+    let time = heads.iter().find_map(|(_, head)| head.3.clone());
+    let time = time.ok_or_else(|| {
+        Error::invalid("No differential equation was found. Write one as \\frac{dx}{dt} = … or \\dot x = ….")
+    })?;
+    let variables: Vec<&String> =
+        heads.iter().filter(|(_, head)| head.3.is_some()).map(|(_, head)| &head.1).collect();
+    let (mut lines, mut warnings, mut unknown) = (Vec::new(), Vec::new(), Vec::new());
+    if heads[0].1.0 > 0 && pieces[..heads[0].1.0].iter().any(|it| !matches!(it, Break | Newline)) {
+        warnings.push(format!("“{}” was left out.", joined(&pieces[..heads[0].1.0]).trim()));
+    }
+    for (k, (equals, (_, name, suffix, _))) in heads.iter().enumerate() {
+        let end = heads.get(k + 1).map_or(pieces.len(), |(_, next)| next.0).max(equals + 1);
+        let mut right = body(&pieces[equals + 1..end], &mut warnings).replace(&format!(" ({time})"), " (t)");
+        variables.iter().for_each(|it| right = right.replace(&format!("{it} (t)"), it));
+        for (word, rest) in words(&right) {
+            let is_known = rest.starts_with('(')
+                || ["t", "pi"].contains(&word)
+                || heads.iter().any(|it| it.1.1 == word)
+                || words(suffix).any(|it| it.0 == word);
+            if !is_known && !unknown.iter().any(|it| it == word) {
+                unknown.push(word.to_owned());
+            }
+            let looks_called = variables
+                .iter()
+                .map(|it| it.as_str())
+                .chain(["t"])
+                .any(|it| rest.starts_with(&format!(" ({it})")));
+            warnings.extend(
+                (!is_known && looks_called)
+                    .then(|| format!("{word}(…) is read as a product. If {word} is a function, define it.")),
+            );
+        }
+        lines.push(format!("{name}{suffix} = {right}"));
+    }
+    if time != "t" && unknown.contains(&time) {
+        unknown.retain(|it| *it != time);
+        lines.push(format!("{time} = t"));
+    }
+    let mut guessed: Vec<String> = unknown;
+    guessed.extend(
+        variables
+            .iter()
+            .filter(|name| !heads.iter().any(|it| it.1.1 == ***name && it.1.2 == "(0)"))
+            .map(|name| format!("{name}(0)")),
+    );
+    if !guessed.is_empty() {
+        warnings.push(format!("No value was given for {}. Each is set to {GUESS}.", guessed.join(", ")));
+        lines.push(String::new());
+        lines.extend(guessed.iter().map(|name| format!("{name} = {GUESS}   # a placeholder")));
+    }
+    Ok((lines.join("\n") + "\n", warnings))
+}

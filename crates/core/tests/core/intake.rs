@@ -1,0 +1,145 @@
+//! Other notations, tables and fits.
+
+use trophic_core::ImportFormat::{Latex, Xpp};
+use trophic_core::*;
+
+use crate::support::*;
+
+fn rate(format: ImportFormat, text: &str) -> f64 {
+    state_at(&import(text, format).unwrap_or_else(|error| panic!("{text}: {error}")).model, 1.0)[0]
+}
+
+/// The values are those that XPPAUT 6.11 prints.
+#[test]
+fn xpp_formulas_keep_their_meaning() {
+    let cases = [
+        ("2^3^2", 64.0),
+        ("-2**2", -4.0),
+        ("2*3>4", 0.0),
+        ("1+2>2", 1.0),
+        ("2^2>3", 1.0),
+        ("0&1+1", 1.0),
+        ("1|0*0", 1.0),
+        ("-1<0", 0.0),
+        ("heav(0)", 1.0),
+        ("IF(2)then(3)ELSE(4)+1", 4.0),
+        ("3>2>1", 0.0),
+        ("(-2^2)*3/2*4", -24.0),
+        ("1-(2-3)*(-1)", 0.0),
+        ("-(1+2)*2", -6.0),
+    ];
+    for (formula, want) in cases {
+        assert!(agrees(rate(Xpp, &format!("x'={formula}")), want, 1e-9, 1e-12), "{formula}");
+    }
+    close(&[rate(Xpp, "dP/dt=D+\\\n e2 # note\ni p=1\n!e2=2*d\nnumber d=.5;b=2\nd\nnonsense")], &[2.5], 1e-9);
+    close(&[rate(Xpp, "u[1..2]'=u[j+1]*[j]\nu3'=0\ninit u3=1")], &[1.0], 1e-9);
+}
+
+#[test]
+fn xpp_features_are_refused_by_name_and_line() {
+    for (line, name) in [
+        ("table f f.tab", "table"),
+        ("global 1 x {x=0}", "global"),
+        ("y'=delay(x,1)", "delay"),
+        ("y(t+1)=y", "map"),
+        ("@ meth=disc", "map"),
+        ("wiener w", "wiener"),
+    ] {
+        let error = import(&format!("x'=1\n{line}"), Xpp).unwrap_err();
+        assert!(error.message.contains(name) && error.place.unwrap().line == 2, "{error}");
+    }
+}
+
+#[test]
+fn latex_is_read_as_a_person_reads_it() {
+    for (text, want) in [
+        (r"\dot x = ab^2 - \frac12, \quad a = 2, b = 3, x(0) = 0", 17.5),
+        (
+            r"\begin{cases} \dfrac{\mathrm{d}N_1}{\mathrm{d}T} = r_{12} \cdot \left[1 + \frac{1}{1 + c}\right] \\ & + e^{0} \label{a} \end{cases} \\ r_{12} = 2 \\ c = 1",
+            5.0,
+        ),
+        (r"$$x'(t) = \sin \pi t + 0x(t) = xF(x, y) \qquad (2.1)$$", 0.5 + 2.0 / std::f64::consts::PI),
+        (
+            r"\left. \begin{aligned} \dot{\theta} &= f(2)\frac{\beta_0}{4}^2 \\ f(u) &= 8u \end{aligned} \right\} \tag{1}",
+            0.75,
+        ),
+    ] {
+        close(&[rate(Latex, text)], &[want], 1e-8);
+    }
+    assert!(import(r"\dot x = rx", Latex).unwrap().warnings[0].contains("r, x(0)"));
+    assert!(
+        import("\\dot x = 1 \\\\\n \\dot y = \\int x", Latex)
+            .is_err_and(|it| it.message.contains("\\int") && it.place.unwrap().line == 2)
+    );
+}
+
+fn table(text: &str) -> Result<Data> {
+    read_data(&Request::text("hare' = 0\nlynx' = 0"), text, &DataOptions::default())
+}
+
+#[test]
+fn tables_as_people_save_them_read_alike() {
+    for text in [
+        "t,hare\n0,1200.5\n2,NA\n31,3",
+        "Counts, 2024\r\n\r\nYear;Hare (n);Site\r\n1900;1.200,5;a\r\n1902;;a\r\n1931;3;b\r\n;;\r\nSource: us",
+        "# note\n,day,HARE\n0,31,3\n1,2,-\n2,0,\"1,200.5\"",
+        "date\thare\n31/12/2023\t1 200,5\n02/01/2024\t\n31/01/2024\t3",
+        "hare when\n1200.5 2024-02-01\nNA   2024-02-03\n3 2024-03-03",
+    ] {
+        let data = table(text).unwrap_or_else(|error| panic!("{text}: {error}"));
+        assert_eq!(
+            format!("{:?} {:?}", data.times, data.values[0]),
+            "[0.0, 2.0, 31.0] [1200.5, NaN, 3.0]",
+            "{text}"
+        );
+    }
+    for (text, cause) in [
+        ("t;hare\n0;1,200\n1;2", "decimal"),
+        ("t,hare\n01/02/2024,1\n03/02/2024,2", "day or the month"),
+        ("t,hare\n0,1\n1,1,5", "3 cells"),
+        ("t,hare,lynx\n0,1,1\n\n1,x,1", "Line 4"),
+    ] {
+        assert!(table(text).is_err_and(|it| it.to_string().contains(cause)), "{text}");
+    }
+}
+
+#[test]
+fn a_straight_line_has_the_errors_of_linear_regression() {
+    let (request, mut options) = (Request::text("x' = a b\na = 2, b = 1, x(0) = 3"), FitOptions::default());
+    let data = read_data(&request, "t,x\n0,1\n1,3\n2,2\n3,5", &DataOptions::default()).unwrap();
+    options.free = vec!["a".to_owned(), "x(0)".to_owned()];
+    let found = fit(&request, &data, &options).unwrap();
+    close(
+        &[found.estimates[0].1, found.estimates[1].1, found.sum_of_squares, found.standard_errors[0].1],
+        &[1.1, 1.1, 2.7, 0.27f64.sqrt()],
+        1e-5,
+    );
+    options.free.push("b".to_owned());
+    let found = fit(&request, &data, &options).unwrap();
+    assert!(found.warnings[0].contains("a, b") && found.standard_errors[0].1.is_infinite(), "{found:?}");
+}
+
+#[test]
+fn damaged_imports_and_tables_never_panic() {
+    let samples = [
+        r"\begin{cases}\frac{dx_1}{dt}=\left(1-x_1^{2}\right)\sqrt{a}\\\dot y=|y|,y(0)=1\end{cases}",
+        "p a=1\nu[1..2]'=if(a>[j])then(f(t))else(1)\nf(x)=x^2\n@ total=2\nd",
+        "t;hare\n1.2.2020;\"1,5\"\n2020-03-01 10:00;2",
+    ];
+    let (mut dice, strays): (_, Vec<char>) = (Dice::new(9), "\\{}[]()^_=,.;:'\"%#-é1\n ".chars().collect());
+    let mut accepted = 0;
+    for round in 0..9000 {
+        let mut text: Vec<char> = samples[round % 3].chars().collect();
+        for _ in 0..=dice.below(3) {
+            let at = dice.below(text.len());
+            text.splice(at..(at + dice.below(4)).min(text.len()), [strays[dice.below(strays.len())]]);
+        }
+        let text: String = text.into_iter().collect();
+        accepted += usize::from(if round % 3 == 2 {
+            table(&text).is_ok()
+        } else {
+            import(&text, [Latex, Xpp][round % 3]).is_ok()
+        });
+    }
+    assert!(accepted > 100);
+}

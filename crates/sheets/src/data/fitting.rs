@@ -1,0 +1,131 @@
+//! Choosing what is free, running the starts of a fit, and its results.
+
+use serde::{Deserialize, Serialize};
+use trophic_core::{self as core, Data, Fit, FitOptions, Request};
+use trophic_figure::{Axis, Figure, Ink, Layer, Stroke, number};
+use trophic_views::sheet::{Block, Control, Edit, Target};
+use trophic_views::{Html, Table};
+
+use crate::desk::{Arrived, Desk};
+use crate::job;
+
+const RUNNING: &str = "data.fitting";
+const LOG: &str = "data.log";
+const STARTS: usize = 6;
+/// How many parameters are free until the user says.
+const USUALLY_FREE: usize = 4;
+
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
+pub struct Descent(Request, Data, FitOptions);
+job!(Descent -> Fit, |it| core::fit(&it.0, &it.1, &it.2));
+
+fn running(on: bool) -> Edit {
+    Edit::Option(RUNNING.to_owned(), u8::from(on).to_string())
+}
+
+pub fn blocks(desk: &Desk, data: &Data) -> Vec<Block> {
+    let (model, mut options) = (&desk.subject.model, FitOptions::default());
+    let parameters = model
+        .parameters
+        .iter()
+        .enumerate()
+        .map(|(k, it)| (it.name.clone(), it.symbol.clone(), k < USUALLY_FREE));
+    let starts =
+        model.variables.iter().map(|it| (format!("{}(0)", it.name), format!("{}(0)", it.symbol), false));
+    let toggles = parameters.chain(starts).map(|(name, label, usual)| {
+        let key = format!("data.free.{name}");
+        let on = desk.options.text(&key).map_or(usual, |it| it == "1");
+        options.free.extend(on.then_some(name));
+        Control::Toggle { label, on, flip: vec![Edit::Option(key, u8::from(!on).to_string())] }
+    });
+    let toggles = Block::choices(toggles.collect::<Vec<_>>());
+    (options.logarithmic, options.starts) = (desk.options.is_on(LOG), Some(1));
+    let is_on = desk.options.is_on(RUNNING);
+    let job = |start: usize| {
+        let mut options = options.clone();
+        options.first_start = start;
+        Descent(desk.subject.request.clone(), data.clone(), options)
+    };
+    let found = desk.unhurried(|| desk.stream((0..if is_on { STARTS } else { 0 }).map(job)));
+    let current = found.parts.iter().filter(|(asked, _)| *asked == job(asked.2.first_start));
+    let best = current.map(|it| &it.1).min_by(|a, b| a.sum_of_squares.total_cmp(&b.sum_of_squares));
+
+    let mut buttons = vec![Control::toggle("Logarithmic residuals", LOG, desk.options)];
+    buttons.push(Control::Button((if is_on { "Cancel" } else { "Fit" }).to_owned(), vec![running(!is_on)]));
+    buttons.extend(best.map(|fit| {
+        let target = |name: &String| {
+            name.strip_suffix("(0)")
+                .map_or_else(|| Target::Parameter(name.clone()), |it| Target::Start(it.to_owned()))
+        };
+        let values = fit.estimates.iter().map(|(name, value)| Edit::Set(target(name), *value));
+        Control::Button("Apply".to_owned(), values.chain([running(false)]).collect())
+    }));
+    let state = match (found.progress, best) {
+        (Some(share), _) => {
+            format!("Fitting: {} of {STARTS} starts are done.", (share * STARTS as f64).round())
+        }
+        (None, Some(fit)) => format!(
+            "Best of {STARTS} starts: sum of squares {}, AIC {}. {}",
+            number(fit.sum_of_squares, 6),
+            number(fit.aic, 5),
+            fit.warnings.join(" ")
+        ),
+        (None, None) => found.error.clone().unwrap_or_default(),
+    };
+    let mut body = vec![
+        Block::note("Free values:"),
+        toggles,
+        Block::choices(buttons),
+        Block::Html(Html::text(&state).within("p role=\"status\"")),
+    ];
+    body.extend(best.map(|fit| Block::Html(estimates(desk, fit))));
+    std::iter::once(Block::listing("Fit", body)).chain(best.map(|fit| residuals(desk, &found, fit))).collect()
+}
+
+fn estimates(desk: &Desk, fit: &Fit) -> Html {
+    let against: Vec<String> = fit.estimates.iter().map(|it| format!("correlation with {}", it.0)).collect();
+    let heads: Vec<&str> = ["Value", "estimate", "standard error"]
+        .into_iter()
+        .chain(against.iter().map(String::as_str))
+        .collect();
+    desk.table("fit", "Fit", || {
+        let mut table = Table::new(&heads, &[], &[]);
+        for (k, (name, value)) in fit.estimates.iter().enumerate() {
+            table.push(
+                &[name.as_str().into()],
+                [*value, fit.standard_errors[k].1].into_iter().chain(fit.correlations[k].clone()),
+                &[],
+            );
+        }
+        Some(table)
+    });
+    let row = |(k, (name, value)): (usize, &(String, f64))| {
+        let cells = [name.clone(), number(*value, 5), number(fit.standard_errors[k].1, 2)];
+        cells
+            .into_iter()
+            .chain(fit.correlations[k].iter().map(|it| format!("{it:.2}")))
+            .map(|it| Html::text(&it))
+    };
+    Html::table("Estimates", &heads, fit.estimates.iter().enumerate().map(row))
+}
+
+fn residuals(desk: &Desk, from: &Arrived<Descent>, fit: &Fit) -> Block {
+    let heights = Axis::fitting("observed − fitted", fit.residuals.iter().flatten().copied());
+    let mut figure = Figure::new(Axis::fitting("time t", fit.times.iter().copied()), heights);
+    figure.add(Layer::Horizontal(0.0, Stroke::new(Ink::Muted, 1.0)));
+    super::add_points(&mut figure, &desk.subject, &fit.times, &fit.residuals);
+    figure.description = format!("Residuals whose squares sum to {}.", number(fit.sum_of_squares, 4));
+    let table = || {
+        let names: Vec<String> = desk.subject.model.variables.iter().map(|it| it.name.clone()).collect();
+        let mut table = Table::new(&["t"], &names, &[]);
+        fit.times
+            .iter()
+            .enumerate()
+            .for_each(|(k, &t)| table.push(&[t.into()], fit.residuals.iter().map(|it| it[k]), &[]));
+        Some(table)
+    };
+    Block::group(
+        "figures short",
+        vec![desk.plate("residuals", "Residuals", from, Some(figure), table).into()],
+    )
+}
