@@ -2,7 +2,7 @@
 interface Bindings {
   (options: { module_or_path: WebAssembly.Module }): Promise<unknown>;
   initSync(options: { module: WebAssembly.Module }): unknown;
-  start(host: object, root: HTMLElement): void;
+  start(host: object, root: EventTarget): void;
   serve(job: Uint8Array): Uint8Array<ArrayBuffer>;
 }
 declare const wasm_bindgen: Bindings;

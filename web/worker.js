@@ -1,6 +1,6 @@
 // Appended to wasm-bindgen's script, so that one file is both the page's glue and a classic worker.
 // The first message is the compiled module; each later one is a job, answered with its result.
-if (typeof document === "undefined") {
+if (!("document" in self)) {
   self.onmessage = (/** @type {MessageEvent<WebAssembly.Module>} */ first) => {
     wasm_bindgen.initSync({ module: first.data });
     self.onmessage = (/** @type {MessageEvent<Uint8Array>} */ job) => {

@@ -91,7 +91,7 @@ const { page } = await open("example=competing-prey");
 /** The largest WebAssembly memory of the page and its workers, in MB. */
 async function memory() {
   const size = "trophicEngines.page.initSync({}).memory.buffer.byteLength / 1e6";
-  return Math.max(...(await Promise.all([page, ...page.workers()].map((it) => it.evaluate(size).then(Number, () => 0)))));
+  return Math.max(...(await Promise.all([page.evaluate(size), ...page.workers().map((it) => it.evaluate(size))].map((it) => it.then(Number, () => 0)))));
 }
 await page.getByRole("button", { name: "Edit" }).click();
 for (const editing of [false, true]) {

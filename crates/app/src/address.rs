@@ -135,7 +135,7 @@ pub fn keep(session: Session, drafts: RwSignal<Drafts>, problem: RwSignal<Option
         keeper.follow(problem);
         arrived.update_value(|arrived| *arrived = problem.read_untracked().is_none());
     });
-    window_event_listener(leptos::ev::pagehide, move |_| {
+    let leave = move |_| {
         if let Some(link) = keeper.unwritten.get_value() {
             update_drafts(drafts, |drafts| drafts.keep(&link.document));
             stored(
@@ -144,5 +144,9 @@ pub fn keep(session: Session, drafts: RwSignal<Drafts>, problem: RwSignal<Option
                 Some(&format!("{} {}", fragment(), link.fragment())),
             );
         }
-    });
+    };
+    // A reload takes the address as it is at the first of these; phones may send only the second.
+    for event in ["beforeunload", "pagehide"] {
+        window_event_listener_untyped(event, leave);
+    }
 }

@@ -61,7 +61,7 @@ fn presentation(session: Session) -> AnyView {
     view! {
         <div class="present">
             <header>
-                <h1>{move || session.read(Document::title)}</h1>
+                <h1>{move || session.read(|it| if it.view == "lesson" { "Lesson".to_owned() } else { it.title() })}</h1>
                 {views::tabs(session)}
                 <span class="actions">
                     {button("Choose…", move || session.dialog.show("What to show", choose))}
@@ -106,7 +106,6 @@ fn full(session: Session, drafts: RwSignal<Drafts>) -> AnyView {
             <header>
                 <h1>"Trophic"</h1>
                 {picker::picker(session, drafts, editing)}
-                {button("Gallery", move || session.apply("", vec![Edit::View("gallery".to_owned())]))}
                 <span class="history">
                     <button type="button" class="icon" title="Undo" aria-label="Undo" on:click=move |_| session.undo()
                         disabled=move || !session.history.read().can_undo()>"↶"</button>
@@ -114,6 +113,7 @@ fn full(session: Session, drafts: RwSignal<Drafts>) -> AnyView {
                         disabled=move || !session.history.read().can_redo()>"↷"</button>
                 </span>
                 <span class="actions">
+                    {button("Gallery", move || session.apply("", vec![Edit::View("gallery".to_owned())]))}
                     {files::file_button("Open", open_file)}
                     {button("Share", move || dialog.show("Share", share))}
                     {button("Export", move || dialog.show("Export", export))}

@@ -17,7 +17,7 @@ job!(Preview -> (String, Html), |it| {
     let request = Request::example(&it.0);
     let model = describe(&request)?;
     let run = core::simulate(&request, &SimulateOptions::at(&evenly_spaced([0.0, 0.6 * model.t_end], 240)?))?;
-    Ok((first_sentence(&model.about), plots::sparklines(&run.y)))
+    Ok((if model.about.len() < 120 { model.about } else { first_sentence(&model.about) }, plots::sparklines(&run.y)))
 });
 
 fn first_sentence(text: &str) -> String {

@@ -56,6 +56,7 @@ impl Convoy {
 struct Fleet<'a> {
     voyages: Vec<&'a mut dyn Voyage>,
     convoys: Vec<Convoy>,
+    #[expect(clippy::vec_box, reason = "a ship moves between lanes and lists, and is large")]
     spare: Vec<Box<Ship>>,
     width: usize,
 }

@@ -326,7 +326,7 @@ fn run<'a, S: Scalar>(machine: &'a mut Machine<S>, t: f64, y: &[f64], sides: &[f
 }
 
 /// Filippov's rule: where both sides push into a switching surface, mix them so as to stay on it.
-fn slide(graph: &mut Graph, switch: usize, rates: &mut Vec<Id>, guards: &mut Vec<Id>) {
+fn slide(graph: &mut Graph, switch: usize, rates: &mut [Id], guards: &mut Vec<Id>) {
     let [(below, rise), (above, fall)] = [-1.0, 1.0].map(|side| {
         let side = graph.constant(side);
         let rates = graph.substitute(rates, &|input| (input == Input::Extra(switch)).then_some(side));

@@ -1,6 +1,7 @@
 //! Follows a trajectory through ever longer windows until the judge can decide.
 
 use std::cell::RefCell;
+use std::ops::ControlFlow::{self, Break, Continue};
 
 use super::judge::Judge;
 use super::window::Window;
@@ -9,6 +10,7 @@ use crate::equilibria::field::Field;
 use crate::integrate::{Leg, Solver, StopReason, Voyage, Watch};
 use crate::model::System;
 
+#[expect(clippy::large_enum_variant, reason = "each watcher holds only one")]
 enum Phase {
     /// Going on unobserved until this time, and then watching until that.
     Coasting(f64, f64),
@@ -77,15 +79,15 @@ impl<'s, 'a> Watcher<'s, 'a> {
         solver: &mut Solver,
         window: Window,
         breakdown: Option<StopReason>,
-    ) -> Result<LongRun, Phase> {
+    ) -> ControlFlow<LongRun, Phase> {
         self.judge.note_sizes(solver.peaks());
         let variable = solver.culprit.map(|i| self.system.names[i].clone());
         match breakdown {
             Some(StopReason::BlowUp) => {
-                return Ok(LongRun { variable, ..self.judge.report(Outcome::Unbounded, &window) });
+                return Break(LongRun { variable, ..self.judge.report(Outcome::Unbounded, &window) });
             }
             Some(StopReason::Undefined) => {
-                return Ok(LongRun { variable, ..self.judge.report(Outcome::Undefined, &window) });
+                return Break(LongRun { variable, ..self.judge.report(Outcome::Undefined, &window) });
             }
             _ => {}
         }
@@ -96,13 +98,13 @@ impl<'s, 'a> Watcher<'s, 'a> {
                 field.set_values(&self.trial.changes.iter().map(|(_, value)| *value).collect::<Vec<_>>())
             });
             if let Some(steady) = self.judge.at_rest(&window, field.as_deref_mut()) {
-                return Ok(steady);
+                return Break(steady);
             }
         }
         let is_last = at_horizon || breakdown.is_some();
         if let Some((period, vanishing)) = self.judge.repetition(&window, is_last) {
             solver.work_limit = solver.work_limit.saturating_add(self.work / 2);
-            return Err(Phase::Confirming {
+            return Continue(Phase::Confirming {
                 period: Window::open(solver, vanishing.len()),
                 until: solver.t() + period,
                 before: window,
@@ -110,7 +112,7 @@ impl<'s, 'a> Watcher<'s, 'a> {
             });
         }
         self.judge.history.push(window);
-        if is_last { Ok(self.judge.unsettled()) } else { Err(self.next_window(solver)) }
+        if is_last { Break(self.judge.unsettled()) } else { Continue(self.next_window(solver)) }
     }
 }
 
@@ -145,7 +147,7 @@ impl Voyage for Watcher<'_, '_> {
                 _ => {}
             }
             let next = match self.phase.take()? {
-                Phase::Coasting(_, until) => Err(Phase::Watching(
+                Phase::Coasting(_, until) => Continue(Phase::Watching(
                     Window::open(solver, self.system.dimension()),
                     until.max(1.2 * solver.t()).min(self.horizon()),
                 )),
@@ -168,8 +170,8 @@ impl Voyage for Watcher<'_, '_> {
                 }
             };
             match next {
-                Ok(result) => (self.result, self.judge.history) = (Some(result), Vec::new()),
-                Err(phase) => self.phase = Some(phase),
+                Break(result) => (self.result, self.judge.history) = (Some(result), Vec::new()),
+                Continue(phase) => self.phase = Some(phase),
             }
         }
     }
