@@ -166,7 +166,7 @@ impl Voyage for Watcher<'_, '_> {
                     let is_last = breakdown.is_some() || solver.t() >= self.horizon();
                     cycle
                         .or_else(|| is_last.then(|| self.judge.unsettled()))
-                        .ok_or_else(|| self.next_window(solver))
+                        .map_or_else(|| Continue(self.next_window(solver)), Break)
                 }
             };
             match next {

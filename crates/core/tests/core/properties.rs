@@ -115,3 +115,40 @@ fn damaged_text_never_panics() {
         }
     }
 }
+
+#[test]
+fn printing_and_reading_back_changes_nothing() {
+    let mut dice = Dice::new(11);
+    for _ in 0..25 {
+        let model = format!(
+            "x' = x (1 - x + 0.2 sin({}))\ny' = 0.3 + 0.1 cos({}) - y",
+            formula(&mut dice, 2),
+            formula(&mut dice, 2)
+        );
+        let request = Request::text(&model);
+        let own: Vec<String> = formulas(&request).unwrap().equations.into_iter().map(|it| it.text).collect();
+        let xpp =
+            import(&export(&request, ExportFormat::Xpp, None).unwrap(), ImportFormat::Xpp).unwrap().model;
+        for printed in [own.join("\n"), xpp] {
+            assert!(
+                all_agree(&state_at(&printed, 2.0), &state_at(&model, 2.0), 1e-7, 0.0),
+                "{model}\n{printed}"
+            );
+        }
+    }
+}
+
+#[test]
+fn units_and_order_turn_no_verdict_into_its_opposite() {
+    for seed in 0..12 {
+        let (n, mut dice) = (2 + seed as usize % 2, Dice::new(seed));
+        let units: Vec<f64> = (0..n).map(|_| 10f64.powi(dice.below(9) as i32 - 4)).collect();
+        let reordered = web(seed, &units).into_iter().rev().collect();
+        let [plain, scaled] = [web(seed, &vec![1.0; n]), reordered].map(|lines: Vec<String>| {
+            let it = global(&Request::text(&lines.join("\n"))).unwrap();
+            [it.positivity, it.boundedness, it.permanence, it.global_stability]
+                .map(|claim| claim.verdict == Verdict::Refuted)
+        });
+        assert_eq!(plain, scaled, "seed {seed}");
+    }
+}
