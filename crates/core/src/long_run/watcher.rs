@@ -10,7 +10,7 @@ use crate::equilibria::field::Field;
 use crate::integrate::{Leg, Solver, StopReason, Voyage, Watch};
 use crate::model::System;
 
-#[expect(clippy::large_enum_variant, reason = "each watcher holds only one")]
+#[allow(clippy::large_enum_variant, reason = "each watcher holds only one")]
 enum Phase {
     /// Going on unobserved until this time, and then watching until that.
     Coasting(f64, f64),
