@@ -2,7 +2,7 @@
 
 use leptos::prelude::*;
 use trophic_core::Result;
-use trophic_document::{Document, Drafts, Link, Mode};
+use trophic_document::{Drafts, Link, Mode};
 use trophic_figure::Theme;
 use trophic_views::sheet::Edit;
 
