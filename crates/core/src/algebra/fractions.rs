@@ -22,6 +22,17 @@ fn beyond<C: Coefficient>(whole: &Denominator<C>, part: &Denominator<C>) -> Deno
     rest
 }
 
+fn times_all<C: Coefficient>(first: &Polynomial<C>, factors: &Denominator<C>) -> Option<Polynomial<C>> {
+    factors.iter().try_fold(first.clone(), |it, factor| it.times(factor))
+}
+
+impl Fractions<super::Exact> {
+    /// The sum times any common multiple of its denominators.
+    pub fn cleared(&self, common: &Denominator<super::Exact>) -> Option<Polynomial<super::Exact>> {
+        times_all(&self.numerator()?, &beyond(common, &self.common_denominator()))
+    }
+}
+
 impl<C: Coefficient> From<Polynomial<C>> for Fractions<C> {
     fn from(polynomial: Polynomial<C>) -> Self {
         [(polynomial, Vec::new())].into_iter().collect()
@@ -81,25 +92,21 @@ impl<C: Coefficient> Fractions<C> {
         self.0.iter().fold(Vec::new(), |so_far, (_, below)| [beyond(below, &so_far), so_far].concat())
     }
 
-    /// The sum times a common multiple of its denominators.
-    pub fn cleared(&self, common: &Denominator<C>) -> Option<Polynomial<C>> {
-        self.0.iter().try_fold(Polynomial::zero(), |sum, (above, below)| {
-            Some(
-                sum.plus(
-                    &beyond(common, below).iter().try_fold(above.clone(), |it, factor| it.times(factor))?,
-                ),
-            )
-        })
-    }
-
+    /// The sum times its common denominator. One fraction is added at a time, because a factor with inexact
+    /// coefficients is not known to be the same even as a copy of itself.
     pub fn numerator(&self) -> Option<Polynomial<C>> {
-        self.cleared(&self.common_denominator())
+        let (mut sum, mut common) = (Polynomial::zero(), Vec::new());
+        for (above, below) in &self.0 {
+            let new = beyond(below, &common);
+            sum = times_all(&sum, &new)?.plus(&times_all(above, &beyond(&common, below))?);
+            common.extend(new);
+        }
+        Some(sum)
     }
 
     pub fn reciprocal(&self) -> Option<Self> {
         let (monomial, rest) = self.numerator()?.split();
-        let mut above =
-            self.common_denominator().iter().try_fold(Polynomial::of(&[]), |it, factor| it.times(factor))?;
+        let mut above = times_all(&Polynomial::of(&[]), &self.common_denominator())?;
         let mut below: Denominator<C> = monomial.iter().map(|&unknown| Polynomial::of(&[unknown])).collect();
         match rest.0.len() {
             0 | 1 => above = above.scaled(&rest.0.values().next()?.inverse()?),

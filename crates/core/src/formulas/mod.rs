@@ -21,7 +21,7 @@ const MOST_FACES: usize = 16;
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Formulas {
-    /// The model, with its functions multiplied out.
+    /// The model, with its functions multiplied out. Empty if any equation is too long for that.
     pub equations: Vec<Formula>,
     /// By rows. An entry that is too long to print is `None`.
     pub jacobian: Vec<Vec<Option<Formula>>>,
@@ -53,8 +53,9 @@ pub fn formulas(request: &Request) -> Result<Formulas> {
     let mut symbols = Symbols::new(&model, &system);
     let equations = symbols.texts(&written).into_iter().zip(&system.names);
     let equations = equations
-        .filter_map(|(text, name)| Some(Formula::new(&[&format!("{name}'"), "=", &text?])))
-        .collect();
+        .map(|(text, name)| Some(Formula::new(&[&format!("{name}'"), "=", &text?])))
+        .collect::<Option<_>>()
+        .unwrap_or_default();
     let entries = symbols.texts(&slopes);
     let entry = |k: usize| entries[k].as_ref().map(|text| Formula::new(&[text]));
     let jacobian = (0..n).map(|i| (0..n).map(|j| entry(j * n + i)).collect()).collect();

@@ -48,7 +48,7 @@ impl<'a> Symbols<'a> {
         expand(&graph, roots, &mut |id| match graph.node(id) {
             Node::Input(Input::Variable(i)) => Some(Fractions::unknown(i)),
             Node::Input(Input::Parameter(i)) => Some(Fractions::unknown(n + i)),
-            _ if depth > 2 || graph.size() > 4000 => None,
+            _ if depth > 4 || graph.size() > 4000 => None,
             node => {
                 let operands: Vec<Id> = node.operands().collect();
                 let forms = self.forms(&operands, depth + 1);

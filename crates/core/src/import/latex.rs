@@ -44,6 +44,27 @@ fn body(pieces: &[Piece], warnings: &mut Vec<String>) -> String {
     joined(&kept)
 }
 
+/// Leaving these out, or reading them as products, would give another model.
+fn refuse_other_forms(pieces: &[Piece]) -> Result<()> {
+    for line in pieces.split(|it| matches!(it, Break | Newline)) {
+        let left =
+            line.split(|it| *it == Equals).next().filter(|it| it.len() < line.len()).unwrap_or_default();
+        let is_scaled = left.iter().skip(1).any(|it| matches!(it, Rate(..)))
+            || left.len() > 2 && matches!(left[0], Rate(..));
+        if is_scaled
+            || left
+                .iter()
+                .any(|it| matches!(it, Atom(text) if text.starts_with("(d^") || text.starts_with("(d (")))
+        {
+            return Err(Error::invalid(format!(
+                "“{}” is not a first derivative alone. Put one by itself on the left of each equation.",
+                joined(left)
+            )));
+        }
+    }
+    Ok(())
+}
+
 /// The names in converted text, each with what follows it.
 fn words(text: &str) -> impl Iterator<Item = (&str, &str)> {
     let is_part = |c: char| c.is_alphanumeric() || c == '_';
@@ -55,6 +76,7 @@ fn words(text: &str) -> impl Iterator<Item = (&str, &str)> {
 
 pub fn read(text: &str) -> Result<(String, Vec<String>)> {
     let pieces = Scanner::new(text).until(None)?;
+    refuse_other_forms(&pieces)?;
     let heads: Vec<_> = (0..pieces.len())
         .filter(|&k| pieces[k] == Equals)
         .filter_map(|k| Some((k, head(&pieces, k)?)))
@@ -74,6 +96,13 @@ pub fn read(text: &str) -> Result<(String, Vec<String>)> {
         let mut right = body(&pieces[equals + 1..end], &mut warnings).replace(&format!(" ({time})"), " (t)");
         variables.iter().for_each(|it| right = right.replace(&format!("{it} (t)"), it));
         for (word, rest) in words(&right) {
+            if variables.iter().any(|it| *it == word)
+                && ["t", &time].iter().any(|it| rest.starts_with(&format!(" ({it} -")))
+            {
+                return Err(Error::invalid(format!(
+                    "{word} is taken at an earlier time, and delays are not supported."
+                )));
+            }
             let is_known = rest.starts_with('(')
                 || ["t", "pi"].contains(&word)
                 || heads.iter().any(|it| it.1.1 == word)

@@ -294,6 +294,8 @@ impl<'a> Scanner<'a> {
         let piece = match self.command() {
             "frac" | "dfrac" | "tfrac" => {
                 let (above, below) = (self.argument()?, self.argument()?);
+                let is_operator = matches!((&above[..], &below[..]), ([Name(d)], [Name(other), Name(_)]) if d == "d" && other == "d");
+                let above = if is_operator { [above, self.argument()?].concat() } else { above };
                 match (&above[..], &below[..]) {
                     ([Name(d), Name(x), ..], [Name(other), Name(t)])
                         if d == "d" && other == "d" && above.len() <= 3 =>

@@ -203,3 +203,20 @@ fn thresholds_of_enrichment_are_the_closed_forms() {
     close(&[cycling.below.unwrap().value], &[1.5], 1e-8);
     assert_eq!(cycling.above, None);
 }
+
+/// Mutualism leaves the first pass in doubt, so that the cleared equations decide. Their coefficients are inexact.
+#[test]
+fn clearing_denominators_loses_no_equilibrium() {
+    let mut dice = Dice::new(5);
+    for _ in 0..40 {
+        let [p, v, a, b] = [0; 4].map(|_| dice.between(0.05, 0.45));
+        let mut request = Request::example("mutualism-refuge");
+        request = with(request, &[("p", p), ("v1", v), ("alpha12", a), ("alpha21", b)]);
+        let (y, found) = (0.3 * v / (0.5 * (1.0 - p)), equilibria(&request).unwrap());
+        assert!(
+            found.complete
+                && all_agree(&found.equilibria.last().unwrap().state[..2], &[1.0 + a * y, y], 1e-9, 0.0),
+            "{request:?}"
+        );
+    }
+}

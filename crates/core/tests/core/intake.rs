@@ -56,7 +56,7 @@ fn latex_is_read_as_a_person_reads_it() {
         (r"\dot x = ab^2 - \frac12, \quad a = 2, b = 3, x(0) = 0", 17.5),
         (
             r"\begin{cases} \dfrac{\mathrm{d}N_1}{\mathrm{d}T} = r_{12} \cdot \left[1 + \frac{1}{1 + c}\right] \\ & + e^{0} \label{a} \end{cases} \\ r_{12} = 2 \\ c = 1",
-            5.0,
+            4.5,
         ),
         (r"$$x'(t) = \sin \pi t + 0x(t) = xF(x, y) \qquad (2.1)$$", 0.5 + 2.0 / std::f64::consts::PI),
         (
@@ -65,6 +65,14 @@ fn latex_is_read_as_a_person_reads_it() {
         ),
     ] {
         close(&[rate(Latex, text)], &[want], 1e-8);
+    }
+    close(&[rate(Latex, r"\frac{d}{dt} x_1 = 2")], &[2.5], 1e-9);
+    for other in [
+        r"\dot x = x(t - \tau)",
+        r"\dot x = 1 \\ \epsilon \dot y = x",
+        r"\frac{d^2x}{dt^2} = -x \\ \dot y = x",
+    ] {
+        assert!(import(other, Latex).is_err(), "{other}");
     }
     assert!(import(r"\dot x = rx", Latex).unwrap().warnings[0].contains("r, x(0)"));
     assert!(
@@ -116,7 +124,10 @@ fn a_straight_line_has_the_errors_of_linear_regression() {
     );
     options.free.push("b".to_owned());
     let found = fit(&request, &data, &options).unwrap();
-    assert!(found.warnings[0].contains("a, b") && found.standard_errors[0].1.is_infinite(), "{found:?}");
+    assert!(
+        found.warnings[0].contains("tell apart") && found.standard_errors[0].1.is_infinite(),
+        "{found:?}"
+    );
 }
 
 #[test]
