@@ -118,7 +118,7 @@ fn damaged_text_never_panics() {
 
 #[test]
 fn printing_and_reading_back_changes_nothing() {
-    let mut dice = Dice::new(11);
+    let (mut dice, mut whole) = (Dice::new(11), 0);
     for _ in 0..25 {
         let model = format!(
             "x' = x (1 - x + 0.2 sin({}))\ny' = 0.3 + 0.1 cos({}) - y",
@@ -129,13 +129,16 @@ fn printing_and_reading_back_changes_nothing() {
         let own: Vec<String> = formulas(&request).unwrap().equations.into_iter().map(|it| it.text).collect();
         let xpp =
             import(&export(&request, ExportFormat::Xpp, None).unwrap(), ImportFormat::Xpp).unwrap().model;
-        for printed in [own.join("\n"), xpp] {
+        whole += own.len() / 2;
+        // Calls that nest too deeply are not multiplied out, and give no equations.
+        for printed in [own.join("\n"), xpp].into_iter().filter(|it| !it.is_empty()) {
             assert!(
                 all_agree(&state_at(&printed, 2.0), &state_at(&model, 2.0), 1e-7, 0.0),
                 "{model}\n{printed}"
             );
         }
     }
+    assert!(whole >= 15, "{whole}");
 }
 
 #[test]
