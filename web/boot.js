@@ -1,6 +1,8 @@
 // Loads the engine and starts the page, or says why it cannot. The build joins this to lanes.js and one-page.js.
 
 const script = /** @type {HTMLScriptElement} */ (document.currentScript);
+/** The smallest module with a vector in it: one function type, which takes a v128. */
+const USES_SIMD = Uint8Array.of(0, 97, 115, 109, 1, 0, 0, 0, 1, 5, 1, 96, 1, 123, 0);
 /** Present in the one-page file. */
 const inlined = self.trophicAssets;
 const asset = (/** @type {string} */ name) => new URL(name, script.src).href;
@@ -110,6 +112,7 @@ function workOffline() {
 }
 
 async function boot() {
+  if (!self.WebAssembly?.validate(USES_SIMD)) throw new Error("this browser lacks WebAssembly SIMD. Any from 2024 on has it");
   /** @type {Record<string, Engine>} */
   const engines = { page: engine("page"), sheets: engine("sheets") };
   const app = await engines.page.here();

@@ -84,6 +84,12 @@ for (const id of PAPERS) {
   report(`${id}: Analysis view, to its verdicts`, performance.now() - began, "ms", { most: 1000 });
   await page.waitForFunction("document.querySelector('.choices button')", null, { polling: 10 });
   report(`${id}: Analysis view, to its last threshold`, performance.now() - began, "ms", { most: 1000 });
+  const slider = page.locator("aside [type=range]").first();
+  const moved = performance.now();
+  await slider.press("ArrowRight");
+  await page.waitForFunction("document.querySelector('.updating')", null, { polling: 5 });
+  await page.waitForFunction("!document.querySelector('.updating')", null, { polling: 10 });
+  report(`${id}: the whole view again, after a slider moves`, performance.now() - moved, "ms", { most: 1000 });
   await page.context().close();
 }
 
@@ -95,7 +101,7 @@ async function memory() {
 }
 await page.getByRole("button", { name: "Edit" }).click();
 for (const editing of [false, true]) {
-  await page.evaluate(exercise, { count: 250, editing });
+  await page.evaluate(exercise, { count: 100, editing });
   const before = await memory();
   await page.evaluate(exercise, { count: 1000, editing });
   const [after, what] = [await memory(), editing ? "edits" : "slider moves"];

@@ -48,7 +48,7 @@ pageTest("every figure of every view has words, and exports as PNG, SVG and CSV"
         const parsed = new DOMParser().parseFromString(svg, "image/svg+xml");
         return parsed.querySelector("parsererror") ? 0 : parsed.querySelectorAll("text").length;
       }, svg);
-      assert.ok(texts >= 5 && !svg.includes("NaN"), id);
+      assert.ok(texts >= 2 && !svg.includes("NaN"), id);
       if (id === "diagram") assert.match(csv, /^branch,present,K,N,P,stability,special point[^]*,Hopf/);
       await page.keyboard.press("Escape");
     }

@@ -19,7 +19,7 @@ for (const [fault, handler] of [["dies", "() => { throw new Error('made to fail'
 pageTest("a browser without WebAssembly is told so", { open: false }, async (page) => {
   await page.addInitScript(() => delete globalThis.WebAssembly);
   await page.goto(site.url);
-  await page.getByText(/browser/).first().waitFor();
+  await page.getByText(/browser lacks WebAssembly/).waitFor();
   assert.equal(await page.locator(".view").count(), 0);
 });
 

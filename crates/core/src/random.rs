@@ -16,9 +16,11 @@ impl Random {
         Self::new(Self::new(seed).0.next_u64() ^ Self::new(index).0.next_u64().rotate_left(29))
     }
 
-    #[inline]
-    pub fn normal(&mut self) -> f64 {
-        StandardNormal.sample(&mut self.0)
+    /// Many at once, so that the generator's state stays in registers.
+    pub fn fill_normals(&mut self, out: &mut [f64]) {
+        let mut generator = self.0.clone();
+        out.iter_mut().for_each(|it| *it = StandardNormal.sample(&mut generator));
+        self.0 = generator;
     }
 
     pub fn between(&mut self, low: f64, high: f64) -> f64 {

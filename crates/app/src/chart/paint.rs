@@ -55,6 +55,29 @@ fn set_fill(context: &CanvasRenderingContext2d, colour: Colour) {
     context.set_fill_style_str(&format!("#{:08x}", u32::from_be_bytes(colour)));
 }
 
+/// The style of a short solid path, such as an arrow of a direction field.
+fn tick_style(mark: &Mark) -> Option<(Colour, f64)> {
+    match mark {
+        Mark::Path { points, colour, width, dashes: None } if points.len() < 8 => Some((*colour, *width)),
+        _ => None,
+    }
+}
+
+/// One stroke for hundreds of paths, where plotters-canvas would set the style again for each.
+fn stroke_together(context: &CanvasRenderingContext2d, marks: &[Mark], colour: Colour, width: f64) {
+    context.set_stroke_style_str(&format!("#{:08x}", u32::from_be_bytes(colour)));
+    context.set_line_width(FINE * width);
+    context.begin_path();
+    for points in
+        marks.iter().filter_map(|mark| if let Mark::Path { points, .. } = mark { Some(points) } else { None })
+    {
+        for (k, [x, y]) in points.iter().enumerate() {
+            if k == 0 { context.move_to(FINE * x, FINE * y) } else { context.line_to(FINE * x, FINE * y) }
+        }
+    }
+    context.stroke();
+}
+
 fn context(canvas: &HtmlCanvasElement) -> Option<CanvasRenderingContext2d> {
     Some(canvas.get_context("2d").ok()??.unchecked_into())
 }
@@ -98,8 +121,12 @@ pub fn paint(
     };
     context.set_text_baseline("middle");
     let mut font_size = 0.0;
-    for mark in marks {
-        let _ = match mark {
+    for run in marks.chunk_by(|a, b| tick_style(a).is_some() && tick_style(a) == tick_style(b)) {
+        let _ = match &run[0] {
+            Mark::Path { colour, width, .. } if run.len() > 1 => {
+                stroke_together(&context, run, *colour, *width);
+                Ok(())
+            }
             Mark::Path { points, colour, width, dashes } => {
                 dashes.inspect(|lengths| set_dashes(lengths));
                 let drawn = backend.draw_path(points.iter().copied().map(fine), &Brush(*colour, *width));

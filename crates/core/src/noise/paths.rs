@@ -11,6 +11,8 @@ use crate::simulate::{SimulateOptions, Simulation, Stop};
 use crate::{StopReason, evenly_spaced, limits};
 
 const LANES: usize = 8;
+/// Normal numbers drawn at a time for each path.
+const BLOCK: usize = 64;
 
 /// By variable, then by time.
 type Series = Vec<Vec<f64>>;
@@ -64,7 +66,7 @@ pub fn ensemble(request: &Request, options: &SimulateOptions, noise: &Noise) -> 
             kernel.write(lane, Input::Variable(0), &[&system.initial[..], &[0.0]].concat());
             kernel.write(lane, Input::Extra(step::SIGMAS), &sigmas);
         }
-        let active = lanes.min(count - first);
+        let (active, mut normals, mut used) = (lanes.min(count - first), vec![[0.0; BLOCK]; lanes], BLOCK);
         'times: for k in 0..times.len() {
             let span = times[k] - if k == 0 { 0.0 } else { times[k - 1] };
             let parts = (span / step).ceil() as usize;
@@ -81,10 +83,18 @@ pub fn ensemble(request: &Request, options: &SimulateOptions, noise: &Noise) -> 
                     rows[step::ROOT * lanes..][..lanes].fill(if part == parts { 0.0 } else { h.sqrt() });
                 }
                 for &i in noisy.iter().filter(|_| part < parts) {
+                    if used == BLOCK {
+                        streams
+                            .iter_mut()
+                            .zip(&mut normals)
+                            .for_each(|(stream, block)| stream.fill_normals(block));
+                        used = 0;
+                    }
                     rows[(step::SIGMAS + n + i) * lanes..]
                         .iter_mut()
-                        .zip(&mut streams)
-                        .for_each(|(it, stream)| *it = stream.normal());
+                        .zip(&normals)
+                        .for_each(|(it, block)| *it = block[used]);
+                    used += 1;
                 }
                 kernel.run();
             }

@@ -4,10 +4,10 @@
 use super::NoiseKind;
 use crate::StopReason;
 use crate::error::Result;
-use crate::graph::{Binary, Graph, Id, Input, Relation, Tape, Unary};
+use crate::graph::{Binary, Graph, Id, Input, Node, Relation, Tape, Unary};
 use crate::kernel::{Kernel, Plan};
 use crate::linear::{Matrix, eigenvalues, largest};
-use crate::model::System;
+use crate::model::{Domain, System};
 use crate::simulate::{self, SimulateOptions};
 
 /// The kernel's extra inputs: the time of drift, the root of the time of noise, each σ, then each normal number.
@@ -18,6 +18,7 @@ pub const SIGMAS: usize = 2;
 /// A path that is watched only at steps misses some crossings of zero. Moving the barrier in by this many standard
 /// deviations of a step makes up for it (Broadie, Glasserman and Kou).
 const BARRIER: f64 = 0.5826;
+const MOST_DIVISIONS: usize = 60;
 
 pub fn kernel(system: &System, kind: NoiseKind, sigmas: &[f64], lanes: usize) -> Kernel {
     let (n, mut graph) = (system.dimension(), system.graph.clone());
@@ -26,13 +27,14 @@ pub fn kernel(system: &System, kind: NoiseKind, sigmas: &[f64], lanes: usize) ->
     let (start, half): (Vec<Id>, _) = ((0..n).map(|i| graph.variable(i)).collect(), graph.scale(0.5, h));
     let (is_singular, tiny) = (system.is_singular_at_zero(true), graph.constant(1e-150));
     let is_guarded = |i: usize| is_singular && system.domains[i].is_population();
+    let lean = lean_rates(system, &mut graph);
     let rates = |graph: &mut Graph, slopes: &[Id], by: Id| {
         let raw: Vec<Id> = (0..n).map(|i| graph.dot(&[Id::ONE, by], &[start[i], slopes[i]])).collect();
         let at: Vec<Id> = (0..n)
             .map(|i| if is_guarded(i) { graph.binary(Binary::Max, raw[i], tiny) } else { raw[i] })
             .collect();
         let time = graph.add(t, by);
-        let rates = graph.substitute(&system.rates, &|input| match input {
+        let rates = graph.substitute(&lean, &|input| match input {
             Input::Variable(i) => Some(at[i]),
             Input::Time => Some(time),
             _ => None,
@@ -52,8 +54,10 @@ pub fn kernel(system: &System, kind: NoiseKind, sigmas: &[f64], lanes: usize) ->
         .map(|i| {
             let (ends, middles) = (graph.add(first[i], fourth[i]), graph.add(second[i], third[i]));
             let x = graph.dot(&[Id::ONE, sixth, third_of], &[start[i], ends, middles]);
-            let x =
-                if system.domains[i].is_population() { unless_below(&mut graph, x, Id::ZERO, x) } else { x };
+            // Additive noise does this itself.
+            let is_clamped =
+                system.domains[i].is_population() && !(kind == NoiseKind::Additive && sigmas[i] > 0.0);
+            let x = if is_clamped { unless_below(&mut graph, x, Id::ZERO, x) } else { x };
             let (sigma, normal) =
                 (graph.input(Input::Extra(SIGMAS + i)), graph.input(Input::Extra(SIGMAS + n + i)));
             let spread = graph.mul(sigma, root);
@@ -67,6 +71,31 @@ pub fn kernel(system: &System, kind: NoiseKind, sigmas: &[f64], lanes: usize) ->
     outputs.extend([graph.add(t, h), Id::ONE]);
     let tape = Tape::new(&graph, &outputs, system.layout().with_extras(SIGMAS + 2 * n));
     Kernel::new(Plan { tape, lanes, carried: (0..=n).collect() }, &system.parameters, system.compile)
+}
+
+/// The rates with each population taken out as a factor, and with one division for each denominator.
+fn lean_rates(system: &System, graph: &mut Graph) -> Vec<Id> {
+    let factored = |(i, domain): (usize, &Domain)| {
+        let x = graph.variable(i);
+        domain
+            .per_capita()
+            .filter(|_| !system.is_singular_at_zero(true))
+            .map_or(system.rates[i], |it| graph.mul(x, it))
+    };
+    let factored: Vec<Id> = system.domains.iter().enumerate().map(factored).collect();
+    let mut rates = std::cmp::min_by_key(system.rates.clone(), factored, |it| graph.reachable(it).len());
+    for _ in 0..MOST_DIVISIONS {
+        let mut nodes = graph.reachable(&rates).into_iter().map(|id| graph.node(id));
+        let Some(division @ Node::Binary(_, above, below)) =
+            nodes.find(|it| matches!(it, Node::Binary(Binary::Div, above, _) if *above != Id::ONE))
+        else {
+            break;
+        };
+        let reciprocal = graph.div(Id::ONE, below);
+        let product = graph.mul(above, reciprocal);
+        rates = graph.rewrite(&rates, &mut |_, node| (node == division).then_some(product));
+    }
+    rates
 }
 
 /// `value`, or zero if `x` is at most `floor`. An undefined `x` gives `value`.
