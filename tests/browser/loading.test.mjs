@@ -17,3 +17,13 @@ pageTest("a failed download of the engine is explained", { open: false }, async 
   await page.goto(site.url);
   await page.getByText("could not start: the server answered 503").waitFor();
 });
+
+pageTest("the package loads its engine in a page", { open: false }, async (page) => {
+  await page.goto(`${site.url}pkg/package.json`);
+  const state = await page.evaluate(async (address) => {
+    const trophic = await import(address);
+    await trophic.default();
+    return trophic.analyze({ model: "x' = 3 - x" }).equilibria[0].state;
+  }, `${site.url}pkg/trophic.js`);
+  assert.deepEqual(state, [3]);
+});

@@ -5,10 +5,10 @@ import load, * as engine from "./engine.js";
 let loading;
 let ready = false;
 
-/** @returns {Promise<URL | BufferSource>} */
+/** @returns {Promise<Response | BufferSource>} */
 async function bundledEngine() {
   const url = new URL("./engine_bg.wasm", import.meta.url);
-  if (url.protocol !== "file:") return url;
+  if (url.protocol !== "file:") return fetch(url);
   // Node cannot fetch a file. The name is in a variable so that bundlers leave it alone.
   const files = "node:fs/promises";
   return (await import(/* @vite-ignore */ /* webpackIgnore: true */ files)).readFile(url);
