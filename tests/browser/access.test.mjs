@@ -38,6 +38,10 @@ pageTest("every figure of every view has words, and exports as PNG, SVG and CSV"
     for (const chart of await page.locator(".chart").all()) {
       const id = await chart.getAttribute("data-figure");
       if (seen.has(id) || !seen.add(id)) continue;
+      if (id === "resting") {
+        assert.match(await chart.locator(".empty").innerText(), /no stable equilibrium/);
+        continue;
+      }
       assert.match(await description(page, id), /\w+ .*\d.*\.$/, id);
       await chart.getByRole("button", { name: "Data and downloads" }).click();
       await page.locator("dialog tbody tr").first().waitFor();

@@ -46,7 +46,11 @@ export function pageTest(name, options, body) {
 /** Waits until the page has started and no figure or sentence is being computed. */
 export async function settled(page) {
   await page.locator(".view").first().waitFor();
-  const frames = () => page.evaluate(() => new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done))));
+  // A frame that is scrolled out of sight gets no animation frames.
+  const frames = () => page.evaluate(() => new Promise((done) => {
+    requestAnimationFrame(() => requestAnimationFrame(done));
+    setTimeout(done, 2000);
+  }));
   const busy = page.locator('[aria-busy="true"]');
   do {
     await busy.first().waitFor({ state: "detached", timeout: 120_000 });
