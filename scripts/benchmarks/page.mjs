@@ -50,6 +50,8 @@ async function exercise({ count, editing }) {
     });
     [times[k], freed[k]] = [page.lastStroke > start ? page.lastStroke - start : Infinity, performance.now() - start];
   }
+  // The next round edits the same words.
+  if (editing) field.value = text;
   return { times, freed, longest: page.longest };
 }
 
