@@ -11,24 +11,6 @@ use trophic_views::jobs::{Job, decode, encode, to_bytes};
 use trophic_views::sheet::{Block, Bytes, Choices, Compose, Control, Plate, Sheet, Stream};
 use trophic_views::{Subject, Table, labelled};
 
-/// Makes a job of a struct, given the type of its result and how to get it.
-#[macro_export]
-macro_rules! job {
-    ($job:ident -> $output:ty, |$this:ident| $run:expr) => {
-        impl trophic_views::jobs::Job for $job {
-            type Output = $output;
-            const NAME: &str = stringify!($job);
-        }
-
-        impl trophic_views::jobs::Run for $job {
-            fn run(&self) -> trophic_core::Result<$output> {
-                let $this = self;
-                $run
-            }
-        }
-    };
-}
-
 pub struct Desk<'a> {
     pub subject: Subject,
     pub document: &'a Document,

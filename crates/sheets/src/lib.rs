@@ -20,6 +20,7 @@ mod testing;
 mod web;
 
 use trophic_core::{Error, Result};
+use trophic_views::job;
 use trophic_views::jobs::{self, Handler, Job, handler, respond};
 use trophic_views::sheet::{Block, Compose, Export, Import, Sheet};
 use wasm_bindgen::prelude::wasm_bindgen;

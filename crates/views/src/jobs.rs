@@ -16,6 +16,24 @@ pub trait Run: Job {
     fn run(&self) -> Result<Self::Output>;
 }
 
+/// Makes a job of a struct, given the type of its result and how to get it.
+#[macro_export]
+macro_rules! job {
+    ($job:ident -> $output:ty, |$this:ident| $run:expr) => {
+        impl $crate::jobs::Job for $job {
+            type Output = $output;
+            const NAME: &str = stringify!($job);
+        }
+
+        impl $crate::jobs::Run for $job {
+            fn run(&self) -> trophic_core::Result<$output> {
+                let $this = self;
+                $run
+            }
+        }
+    };
+}
+
 /// A job's name, and what turns its bytes into the bytes of its result.
 pub type Handler = (&'static str, fn(&[u8]) -> Vec<u8>);
 

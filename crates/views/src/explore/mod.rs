@@ -14,6 +14,7 @@ use trophic_document::{Document, Zoom};
 use trophic_figure::{Axis, Scale, extent};
 
 use crate::Subject;
+use crate::job;
 use crate::jobs::{Job, Run};
 
 pub const LOG: &str = "explore.log";
@@ -127,44 +128,17 @@ impl FindEquilibria {
     }
 }
 
-impl Job for FindEquilibria {
-    type Output = Equilibria;
-    const NAME: &str = "FindEquilibria";
-}
-
-impl Run for FindEquilibria {
-    fn run(&self) -> Result<Equilibria> {
-        core::equilibria(&self.0)
-    }
-}
+job!(FindEquilibria -> Equilibria, |it| core::equilibria(&it.0));
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Fate(pub Request);
 
-impl Job for Fate {
-    type Output = LongRun;
-    const NAME: &str = "Fate";
-}
-
-impl Run for Fate {
-    fn run(&self) -> Result<LongRun> {
-        core::long_run(&self.0)
-    }
-}
+job!(Fate -> LongRun, |it| core::long_run(&it.0));
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct FindCycles(pub Request);
 
-impl Job for FindCycles {
-    type Output = core::Cycles;
-    const NAME: &str = "FindCycles";
-}
-
-impl Run for FindCycles {
-    fn run(&self) -> Result<core::Cycles> {
-        core::cycles(&self.0)
-    }
-}
+job!(FindCycles -> core::Cycles, |it| core::cycles(&it.0));
 
 /// The state at a time, by linear interpolation between samples; `None` outside the run.
 pub fn state_at(run: &Simulation, t: f64) -> Option<Vec<f64>> {
