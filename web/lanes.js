@@ -53,11 +53,13 @@ async function anyWorker(engine) {
 function lane(engine, onReply) {
   /** @type {Promise<Worker | undefined> | undefined} */
   let starting;
+  /** @type {Worker | undefined} */
+  let worker;
   let stopped = false;
   const reply = (/** @type {Uint8Array} */ bytes) => stopped || onReply(bytes);
   function discard() {
-    starting?.then((worker) => worker?.terminate(), () => {});
-    starting = undefined;
+    starting?.then((started) => started?.terminate(), () => {});
+    starting = worker = undefined;
   }
   function giveUp() {
     discard();
@@ -65,7 +67,8 @@ function lane(engine, onReply) {
   }
   /** @param {Uint8Array} job */
   async function run(job) {
-    const worker = await (starting ??= anyWorker(engine));
+    // Once there is a worker the job leaves at once, ahead of the page's other updates.
+    worker ??= await (starting ??= anyWorker(engine));
     if (!worker) {
       const { serve } = await engine.here();
       await new Promise((next) => setTimeout(next));

@@ -128,6 +128,7 @@ fn field(pen: &mut Pen, arrows: &[[f64; 4]], mapping: &Mapping) {
     let spacing = mapping.plot.width().min(mapping.plot.height()) / (arrows.len() as f64).sqrt();
     let half = (0.36 * spacing).min(8.0 * pen.theme.scale);
     let widths = [&mapping.x, &mapping.y].map(|axis| axis.range[1] - axis.range[0]);
+    let mut heads = Vec::new();
     for &[x, y, dx, dy] in arrows {
         // A step that is small on either kind of axis.
         let time = 1e-4
@@ -139,7 +140,9 @@ fn field(pen: &mut Pen, arrows: &[[f64; 4]], mapping: &Mapping) {
             let heading = [0, 1].map(|k| (ahead[k] - at[k]) / length);
             let along = |reach: f64| [0, 1].map(|k| at[k] + reach * half * heading[k]);
             pen.line(vec![along(-1.0), along(0.3)], Stroke::new(Ink::Muted, 0.9).faded(OPACITY));
-            pen.arrowhead(along(1.0), heading, 0.8 * half, Ink::Muted, OPACITY);
+            heads.push((along(1.0), heading));
         }
     }
+    // Apart from the shafts, so that a canvas can draw each lot at once.
+    heads.into_iter().for_each(|(tip, heading)| pen.arrowhead(tip, heading, 0.8 * half, Ink::Muted, OPACITY));
 }

@@ -98,13 +98,17 @@ impl Chart {
         });
 
         let gestures = Gestures::new(session, self, drawn, spot);
-        Effect::new(move || {
-            let Some(canvas) = top.get() else { return };
-            let Some(Drawn { mapping, .. }) = drawn.get() else { return paint::clear(&canvas) };
-            let mut layers = self.overlay.map_or_else(Vec::new, |layers| layers.run(mapping.clone()));
-            layers.extend(gestures.cursor_mark());
-            let marks = overlay(&layers, &mapping, session.theme.get());
-            paint::paint(&canvas, &marks, size.get_untracked(), window().device_pixel_ratio(), None);
+        Effect::new(move |was_marked: Option<bool>| {
+            let marks = drawn.get().map_or_else(Vec::new, |Drawn { mapping, .. }| {
+                let mut layers = self.overlay.map_or_else(Vec::new, |layers| layers.run(mapping.clone()));
+                layers.extend(gestures.cursor_mark());
+                overlay(&layers, &mapping, session.theme.get())
+            });
+            // Even clearing a blank canvas has the browser copy it to the screen again.
+            if let Some(canvas) = top.get().filter(|_| was_marked == Some(true) || !marks.is_empty()) {
+                paint::paint(&canvas, &marks, size.get_untracked(), window().device_pixel_ratio(), None);
+            }
+            !marks.is_empty()
         });
 
         let picture = move |(size, theme)| {

@@ -1,8 +1,6 @@
 //! Copies marks to a canvas through plotters-canvas. That takes whole numbers only, so it is given
 //! sixteenths of a pixel and the canvas is scaled back.
 
-use std::f64::consts::FRAC_PI_2;
-
 use plotters_backend::{BackendColor, BackendCoord, BackendStyle, DrawingBackend};
 use plotters_canvas::CanvasBackend;
 use trophic_figure::{Anchor, Colour, FONT, Mark, Point, Text};
@@ -32,50 +30,59 @@ impl BackendStyle for Brush {
     }
 }
 
-/// Not through plotters-canvas, which has the browser parse the font again for every label.
-fn letter(context: &CanvasRenderingContext2d, text: &Text, last_size: &mut f64) -> Result<(), JsValue> {
-    if std::mem::replace(last_size, text.size) != text.size {
-        context.set_font(&format!("{}px {FONT}", FINE * text.size));
-    }
+/// Text is scaled to its size, since setting a font makes the browser work out the page's styles.
+const FONT_SIZE: f64 = 12.0 * FINE;
+
+/// Not through plotters-canvas, which sets the font again for every label.
+fn letter(context: &CanvasRenderingContext2d, text: &Text, density: f64) -> Result<(), JsValue> {
     set_fill(context, text.colour);
     context.set_text_align(match text.anchor {
         Anchor::Start => "start",
         Anchor::Middle => "center",
         Anchor::End => "end",
     });
-    let [x, y] = text.at.map(|it| FINE * it);
-    if !text.turned {
-        return context.fill_text(&text.text, x, y);
-    }
-    context.rotate(-FRAC_PI_2)?;
-    context.fill_text(&text.text, -y, x).and(context.rotate(FRAC_PI_2))
+    let ([x, y], scale) = (text.at.map(|it| density * it), density * text.size / FONT_SIZE);
+    let [along, up] = if text.turned { [0.0, scale] } else { [scale, 0.0] };
+    context.set_transform(along, -up, up, along, x, y)?;
+    context.fill_text(&text.text, 0.0, 0.0).and(scale_back(context, density))
+}
+
+fn scale_back(context: &CanvasRenderingContext2d, density: f64) -> Result<(), JsValue> {
+    context.set_transform(density / FINE, 0.0, 0.0, density / FINE, 0.0, 0.0)
 }
 
 fn set_fill(context: &CanvasRenderingContext2d, colour: Colour) {
     context.set_fill_style_str(&format!("#{:08x}", u32::from_be_bytes(colour)));
 }
 
-/// The style of a short solid path, such as an arrow of a direction field.
-fn tick_style(mark: &Mark) -> Option<(Colour, f64)> {
+/// The colour and any line width of a small shape, such as part of an arrow of a direction field.
+fn small_style(mark: &Mark) -> Option<(Colour, Option<f64>)> {
     match mark {
-        Mark::Path { points, colour, width, dashes: None } if points.len() < 8 => Some((*colour, *width)),
+        Mark::Path { points, colour, width, dashes: None } if points.len() < 8 => {
+            Some((*colour, Some(*width)))
+        }
+        Mark::Polygon { points, colour } if points.len() < 8 => Some((*colour, None)),
         _ => None,
     }
 }
 
-/// One stroke for hundreds of paths, where plotters-canvas would set the style again for each.
-fn stroke_together(context: &CanvasRenderingContext2d, marks: &[Mark], colour: Colour, width: f64) {
-    context.set_stroke_style_str(&format!("#{:08x}", u32::from_be_bytes(colour)));
-    context.set_line_width(FINE * width);
+/// One stroke or fill for hundreds of shapes, where plotters-canvas would set the style again for each.
+fn draw_together(context: &CanvasRenderingContext2d, marks: &[Mark], colour: Colour, width: Option<f64>) {
     context.begin_path();
-    for points in
-        marks.iter().filter_map(|mark| if let Mark::Path { points, .. } = mark { Some(points) } else { None })
-    {
+    for mark in marks {
+        let (Mark::Path { points, .. } | Mark::Polygon { points, .. }) = mark else { continue };
         for (k, [x, y]) in points.iter().enumerate() {
             if k == 0 { context.move_to(FINE * x, FINE * y) } else { context.line_to(FINE * x, FINE * y) }
         }
     }
-    context.stroke();
+    if let Some(width) = width {
+        context.set_stroke_style_str(&format!("#{:08x}", u32::from_be_bytes(colour)));
+        context.set_line_width(FINE * width);
+        context.stroke();
+    } else {
+        set_fill(context, colour);
+        context.fill();
+    }
 }
 
 fn context(canvas: &HtmlCanvasElement) -> Option<CanvasRenderingContext2d> {
@@ -111,7 +118,7 @@ pub fn paint(
     if let Some(paper) = paper {
         let _ = backend.draw_rect((0, 0), (width as i32, height as i32), &Brush(paper, 0.0), true);
     }
-    let _ = context.scale(density / FINE, density / FINE);
+    let _ = scale_back(&context, density);
     context.set_line_join("round");
     context.set_line_cap("round");
     let set_dashes = |lengths: &[f64]| {
@@ -119,14 +126,17 @@ pub fn paint(
             &lengths.iter().map(|length| JsValue::from(FINE * length)).collect::<js_sys::Array>(),
         );
     };
-    context.set_text_baseline("middle");
-    let mut font_size = 0.0;
-    for run in marks.chunk_by(|a, b| tick_style(a).is_some() && tick_style(a) == tick_style(b)) {
+    // A canvas forgets both when it is resized.
+    if context.text_baseline() != "middle" {
+        context.set_text_baseline("middle");
+        context.set_font(&format!("{FONT_SIZE}px {FONT}"));
+    }
+    for run in marks.chunk_by(|a, b| small_style(a).is_some() && small_style(a) == small_style(b)) {
+        if let (Some((colour, width)), 2..) = (small_style(&run[0]), run.len()) {
+            draw_together(&context, run, colour, width);
+            continue;
+        }
         let _ = match &run[0] {
-            Mark::Path { colour, width, .. } if run.len() > 1 => {
-                stroke_together(&context, run, *colour, *width);
-                Ok(())
-            }
             Mark::Path { points, colour, width, dashes } => {
                 dashes.inspect(|lengths| set_dashes(lengths));
                 let drawn = backend.draw_path(points.iter().copied().map(fine), &Brush(*colour, *width));
@@ -150,7 +160,7 @@ pub fn paint(
                 Ok(())
             }
             Mark::Text(text) => {
-                _ = letter(&context, text, &mut font_size);
+                _ = letter(&context, text, density);
                 Ok(())
             }
         };

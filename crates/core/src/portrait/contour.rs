@@ -13,7 +13,8 @@ type Edge = (usize, usize, bool);
 
 /// Just inside the square, since a function is often undefined exactly on an axis.
 fn corner(i: usize, j: usize) -> [f64; 2] {
-    [i, j].map(|k| (k as f64 / CELLS as f64).max(1e-9))
+    let share = |k: usize| if k == 0 { 1e-9 } else { k as f64 / CELLS as f64 };
+    [share(i), share(j)]
 }
 
 pub fn zero_lines(function: Function) -> Vec<Line> {
@@ -23,6 +24,10 @@ pub fn zero_lines(function: Function) -> Vec<Line> {
     let mut crossings: BTreeMap<Edge, Option<[f64; 2]>> = BTreeMap::new();
     let mut links: BTreeMap<Edge, Vec<Edge>> = BTreeMap::new();
     for (i, j) in (0..CELLS).flat_map(|i| (0..CELLS).map(move |j| (i, j))) {
+        let corners = [values[i][j], values[i + 1][j], values[i][j + 1], values[i + 1][j + 1]];
+        if corners.iter().all(|&value| (value > 0.0) == (corners[0] > 0.0)) {
+            continue;
+        }
         let mut crossed = Vec::new();
         for edge in [(i, j, false), (i + 1, j, true), (i, j + 1, false), (i, j, true)] {
             let (k, l) = far_end(edge);

@@ -6,8 +6,9 @@ use serde::{Deserialize, Serialize};
 
 use crate::equilibria::{self, Stability};
 use crate::error::{Error, Result};
-use crate::graph::Machine;
+use crate::graph::{Input, Machine};
 use crate::integrate::Solver;
+use crate::kernel::Kernel;
 use crate::linear::{Matrix, eigenvalues, eigenvector};
 use crate::model::{Request, System};
 
@@ -119,9 +120,14 @@ pub fn portrait(request: &Request, options: &PortraitOptions) -> Result<Portrait
 
 /// A closed population's nullcline is its own axis, and the curves on which its per-capita rate is zero.
 fn nullclines(system: &System, i: usize, axes: [Axis; 2]) -> Vec<Line> {
-    let mut rate: Machine<f64> = system.machine(&system.reduced_rates()[i..=i]);
+    let mut rate =
+        Kernel::single(system.tape(&system.reduced_rates()[i..=i]), &system.parameters, system.compile);
     let place = |[u, v]: [f64; 2]| [axes[0].value(u), axes[1].value(v)];
-    let lines = contour::zero_lines(&mut |shares| rate.at(&place(shares)).output(0));
+    let lines = contour::zero_lines(&mut |shares| {
+        rate.write(0, Input::Variable(0), &place(shares));
+        rate.run();
+        rate.output(0, 0)
+    });
     let mut lines: Vec<Line> = lines.into_iter().map(|line| line.into_iter().map(place).collect()).collect();
     if system.domains[i].per_capita().is_some() && axes[i].range[0] == 0.0 {
         lines.push(
