@@ -1,9 +1,9 @@
 //! Seeded random numbers, so that every search gives the same answer on every run.
 
-use rand_distr::{Distribution, StandardNormal};
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rand_xoshiro::rand_core::{RngCore, SeedableRng};
 
+#[derive(Clone)]
 pub struct Random(Xoshiro256PlusPlus);
 
 impl Random {
@@ -16,11 +16,9 @@ impl Random {
         Self::new(Self::new(seed).0.next_u64() ^ Self::new(index).0.next_u64().rotate_left(29))
     }
 
-    /// Many at once, so that the generator's state stays in registers.
-    pub fn fill_normals(&mut self, out: &mut [f64]) {
-        let mut generator = self.0.clone();
-        out.iter_mut().for_each(|it| *it = StandardNormal.sample(&mut generator));
-        self.0 = generator;
+    #[inline]
+    pub fn bits(&mut self) -> u64 {
+        self.0.next_u64()
     }
 
     pub fn between(&mut self, low: f64, high: f64) -> f64 {

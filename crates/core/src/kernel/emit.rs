@@ -266,9 +266,11 @@ impl<'a> Emitter<'a> {
         };
         for (register, group) in each_group(if carried.is_empty() { 0 } else { tape.first_result() }) {
             let (local, first) = (local(&self, register, group), local(&self, register, 0));
-            match self.literal(register as u32) {
-                Some(_) if group > 0 => _ = self.sink().local_get(first),
-                _ => self.load(register, group),
+            let is_shared = self.literal(register as u32).is_some() || self.plan.uniform.contains(&register);
+            if is_shared && group > 0 {
+                _ = self.sink().local_get(first)
+            } else {
+                self.load(register, group)
             }
             self.sink().local_set(local);
         }
@@ -278,8 +280,12 @@ impl<'a> Emitter<'a> {
             self.instruction(tape.instructions[k], local(&self, target, group), self.masks[target], group);
         }
         // Outputs are stored on every pass: keeping them all until the loop ends would spill them anyway.
-        for (k, group) in each_group(tape.outputs.len()) {
-            self.store(tape.first_result() + k, tape.outputs[k], group);
+        // A compiler may put off each operation until a store needs it, so the order of the stores is what
+        // keeps the pairs of lanes interleaved.
+        let mut in_order: Vec<usize> = (0..tape.outputs.len()).collect();
+        crate::order::sort(&mut in_order, |&a, &b| tape.outputs[a].cmp(&tape.outputs[b]));
+        for (k, group) in each_group(in_order.len()) {
+            self.store(tape.first_result() + in_order[k], tape.outputs[in_order[k]], group);
         }
         if !carried.is_empty() {
             for group in 0..groups {

@@ -6,6 +6,7 @@
 mod cache;
 mod emit;
 
+use std::ops::Range;
 use std::rc::Rc;
 
 pub use cache::{Compiled, Loader, kernel_math, set_loader};
@@ -31,6 +32,8 @@ pub struct Plan {
     /// For a loop: the input registers that the first outputs feed after each pass. The next output ends the
     /// loop when it is 1 in any lane.
     pub carried: Vec<usize>,
+    /// Input registers that are the same in every lane.
+    pub uniform: Range<usize>,
 }
 
 pub struct Kernel {
@@ -67,7 +70,7 @@ impl Kernel {
 
     /// A kernel that runs its tape once, for one lane.
     pub fn single(tape: Rc<Tape>, parameters: &[f64], policy: Policy) -> Self {
-        Self::new(Plan { tape, lanes: 1, carried: Vec::new() }, parameters, policy)
+        Self::new(Plan { tape, lanes: 1, carried: Vec::new(), uniform: 0..0 }, parameters, policy)
     }
 
     pub fn tape(&self) -> &Rc<Tape> {
@@ -108,7 +111,7 @@ impl Kernel {
     }
 
     fn interpret(&mut self) {
-        let Plan { tape, lanes, carried } = &*self.plan;
+        let Plan { tape, lanes, carried, .. } = &*self.plan;
         let machine = self.interpreter.get_or_insert_with(|| Machine::new(tape, &[]));
         let (inputs, outputs) = self.memory.split_at_mut(tape.first_result() * lanes);
         for _ in 0..MOST_PASSES {

@@ -1,6 +1,7 @@
 //! Itô noise on each variable: sample paths, and the linear theory near an equilibrium.
 
 mod linear;
+mod normals;
 mod paths;
 mod step;
 

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Noise, step};
+use super::{Noise, normals, step};
 use crate::error::{Error, Result};
 use crate::graph::{Binary, Input, Node, Unary};
 use crate::model::{Request, System};
@@ -12,7 +12,7 @@ use crate::{StopReason, evenly_spaced, limits};
 
 const LANES: usize = 8;
 /// Normal numbers drawn at a time for each path.
-const BLOCK: usize = 64;
+const BLOCK: usize = 128;
 
 /// By variable, then by time.
 type Series = Vec<Vec<f64>>;
@@ -66,7 +66,7 @@ pub fn ensemble(request: &Request, options: &SimulateOptions, noise: &Noise) -> 
             kernel.write(lane, Input::Variable(0), &[&system.initial[..], &[0.0]].concat());
             kernel.write(lane, Input::Extra(step::SIGMAS), &sigmas);
         }
-        let (active, mut normals, mut used) = (lanes.min(count - first), vec![[0.0; BLOCK]; lanes], BLOCK);
+        let (active, mut drawn, mut used) = (lanes.min(count - first), [[0.0; LANES]; BLOCK], BLOCK);
         'times: for k in 0..times.len() {
             let span = times[k] - if k == 0 { 0.0 } else { times[k - 1] };
             let parts = (span / step).ceil() as usize;
@@ -84,16 +84,17 @@ pub fn ensemble(request: &Request, options: &SimulateOptions, noise: &Noise) -> 
                 }
                 for &i in noisy.iter().filter(|_| part < parts) {
                     if used == BLOCK {
-                        streams
-                            .iter_mut()
-                            .zip(&mut normals)
-                            .for_each(|(stream, block)| stream.fill_normals(block));
+                        for (lane, stream) in streams.iter_mut().enumerate() {
+                            normals::fill(stream, &mut drawn, lane);
+                        }
                         used = 0;
                     }
-                    rows[(step::SIGMAS + n + i) * lanes..]
-                        .iter_mut()
-                        .zip(&normals)
-                        .for_each(|(it, block)| *it = block[used]);
+                    let row = &mut rows[(step::SIGMAS + n + i) * lanes..];
+                    if lanes == 1 {
+                        row[0] = drawn[used][0]
+                    } else {
+                        row[..LANES].copy_from_slice(&drawn[used])
+                    }
                     used += 1;
                 }
                 kernel.run();

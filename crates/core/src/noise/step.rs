@@ -69,8 +69,11 @@ pub fn kernel(system: &System, kind: NoiseKind, sigmas: &[f64], lanes: usize) ->
         })
         .collect();
     outputs.extend([graph.add(t, h), Id::ONE]);
+    // Nothing reads these, but storing them has the lanes keep pace with each other.
+    outputs.extend([first, second, third, fourth].concat());
     let tape = Tape::new(&graph, &outputs, system.layout().with_extras(SIGMAS + 2 * n));
-    Kernel::new(Plan { tape, lanes, carried: (0..=n).collect() }, &system.parameters, system.compile)
+    let uniform = n..tape.layout.register(Input::Extra(SIGMAS + n));
+    Kernel::new(Plan { tape, lanes, carried: (0..=n).collect(), uniform }, &system.parameters, system.compile)
 }
 
 /// The rates with each population taken out as a factor, and with one division for each denominator.

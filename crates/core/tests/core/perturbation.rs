@@ -33,14 +33,17 @@ fn sensitivities_hold_in_a_trough_at_a_zero_parameter_and_through_a_start() {
 }
 
 #[test]
-fn the_weak_order_is_two() {
-    // The stationary variance of this Ornstein-Uhlenbeck process is 1/2.
-    let error = |step| {
-        0.5 - at("x' = -x\n@signed x", 6.0, &noise(NoiseKind::Additive, 1.0, 200_000, Some(step))).variance[0]
-            [0]
-    };
-    let (coarse, fine) = (error(1.0), error(0.5));
-    assert!((2.8..5.0).contains(&(coarse / fine)), "{coarse} {fine}");
+fn the_weak_error_falls_with_the_step_as_its_order_says() {
+    // Stationary variances of the Ornstein-Uhlenbeck process and of its two relatives.
+    for (kind, model, sigma, variance, ratios) in [
+        (NoiseKind::Additive, "x' = -x\n@signed x", 1.0, 0.5, 2.8..5.0),
+        (NoiseKind::Multiplicative, "x' = 1 - x", 0.2, 0.04 / 1.96, 2.8..5.5),
+        (NoiseKind::Demographic, "x' = 1 - x", 0.2, 0.02, 1.8..5.5),
+    ] {
+        let error = |step| variance - at(model, 6.0, &noise(kind, sigma, 200_000, Some(step))).variance[0][0];
+        let (coarse, fine) = (error(1.0), error(0.5));
+        assert!(ratios.contains(&(coarse / fine)), "{kind:?} {coarse} {fine}");
+    }
 }
 
 #[test]
