@@ -14,7 +14,9 @@ const FOCUS: f64 = 6.0;
 
 #[derive(Default)]
 pub struct Pruned {
-    /// For each box proved to hold exactly one root, a much smaller one around that root.
+    /// Boxes that are proved to hold exactly one root.
+    pub settled: Vec<Region>,
+    /// For each of those, a much smaller one around that root.
     pub enclosures: Vec<Region>,
     /// A point in each box that was left undecided, the most ordinary first.
     pub undecided: Vec<Vec<f64>>,
@@ -60,14 +62,14 @@ pub fn prune(
     let mut regions: Vec<Region> = vec![whole.collect()];
     // Widest first, so that a corner that cannot be decided does not take the whole budget.
     let mut queue = BinaryHeap::from([(u64::MAX, 0)]);
-    let (mut pruned, mut stuck, mut settled) = (Pruned::default(), Vec::new(), Vec::new());
+    let (mut pruned, mut stuck) = (Pruned::default(), Vec::new());
     for _ in 0..budget {
         let Some((_, index)) = queue.pop() else { break };
         let mut region = std::mem::take(&mut regions[index]);
         let has_sign = |range: Interval| range.low > 0.0 || range.high < 0.0;
         let is_clear =
             face.iter().filter_map(|&i| numerators.get(i)?.as_ref()).any(|it| has_sign(it.over(&region)));
-        if is_clear || !narrow(field, face, &mut region, &mut settled, &mut pruned) {
+        if is_clear || !narrow(field, face, &mut region, &mut pruned) {
             continue;
         }
         let measures = face.iter().map(|&i| (rulers[i].measure(region[i]), i));
@@ -97,13 +99,7 @@ pub fn prune(
 }
 
 /// Shrinks a region. Returns false once it needs no more work: it holds no root, or one that is recorded.
-fn narrow(
-    field: &mut Field,
-    face: &[usize],
-    region: &mut Region,
-    settled: &mut Vec<Region>,
-    out: &mut Pruned,
-) -> bool {
+fn narrow(field: &mut Field, face: &[usize], region: &mut Region, out: &mut Pruned) -> bool {
     for _ in 0..6 {
         let before = region.clone();
         let only_zero = |field: &Field, region: &Region| {
@@ -112,7 +108,7 @@ fn narrow(
         if !propagate(field, face, region) || only_zero(field, region) {
             return false;
         }
-        if settled.iter().any(|known| strictly_inside(face, region, known)) {
+        if out.settled.iter().any(|known| strictly_inside(face, region, known)) {
             return false;
         }
         let is_small =
@@ -122,7 +118,7 @@ fn narrow(
             if let Some(image) = krawczyk(field, face, &padded) {
                 if strictly_inside(face, &image, &padded) {
                     out.enclosures.push(tighten(field, face, image));
-                    settled.push(padded);
+                    out.settled.push(padded);
                     return false;
                 }
                 face.iter().for_each(|&i| region[i] = region[i].intersect(image[i]));

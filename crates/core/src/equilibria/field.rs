@@ -5,7 +5,7 @@ use crate::graph::{Input, Machine};
 use crate::kernel::Kernel;
 use crate::linear::{Matrix, Vector, all_finite};
 use crate::model::{Domain, System};
-use crate::number::{Degree, Interval, Scalar, Tracked, Wide};
+use crate::number::{Binary, Degree, Interval, Scalar, Tracked, Wide};
 
 /// The indices of the variables that are solved for, in order. The others are absent.
 pub type Face = Vec<usize>;
@@ -24,6 +24,7 @@ pub struct Field<'a> {
     plain: Kernel,
     tracked: Machine<Tracked>,
     degrees: Machine<Degree>,
+    seams: Machine<Tracked>,
     pub bounds: Machine<Interval>,
     /// The Jacobian of the equations.
     pub slope_bounds: Machine<Interval>,
@@ -59,6 +60,7 @@ impl<'a> Field<'a> {
             plain: Kernel::single(extended.tape(&all), &system.parameters, system.compile),
             tracked: system.machine(&equations),
             degrees: system.machine(&equations),
+            seams: system.machine(&system.seams().concat()),
             bounds: system.machine(&equations),
             slope_bounds: extended.machine(&slopes),
             flow_jacobian: extended.machine(&flow_jacobian),
@@ -72,7 +74,7 @@ impl<'a> Field<'a> {
             let input = Input::Parameter(index);
             self.plain.write(0, input, &[value]);
             self.degrees.set(input, Degree::constant(value));
-            [&mut self.tracked, &mut self.flow_jacobian]
+            [&mut self.tracked, &mut self.flow_jacobian, &mut self.seams]
                 .into_iter()
                 .for_each(|m| m.set(input, Tracked::constant(value)));
             [&mut self.bounds, &mut self.slope_bounds]
@@ -199,6 +201,15 @@ impl<'a> Field<'a> {
     pub fn is_root(&mut self, face: &[usize], state: &[f64]) -> bool {
         let equations = self.track(state, 0.0);
         face.iter().all(|&i| equations.output(i).is_noise())
+    }
+
+    /// Whether the state is on a jump or a kink of the rates, within rounding.
+    pub fn is_on_seam(&mut self, state: &[f64]) -> bool {
+        self.piecewise && {
+            let sides = self.seams.at(&state.iter().map(|&it| Tracked::constant(it)).collect::<Vec<_>>());
+            let mut pairs = (0..sides.outputs().len()).step_by(2);
+            pairs.any(|k| sides.output(k).binary(Binary::Sub, sides.output(k + 1)).is_noise())
+        }
     }
 
     /// Whether the absent species' rates tend to zero however they approach it. That of y - y²/x does not.

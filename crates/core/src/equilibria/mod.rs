@@ -78,6 +78,14 @@ pub(crate) fn of_system(system: &System) -> Result<Equilibria> {
             system.has_state_switches(),
             "States that rest on a threshold, pushed from both sides, are not listed.",
         ),
+        (
+            system.can_run_out.contains(&true),
+            "States where a population has run out, and is held at zero, are not listed.",
+        ),
+        (
+            system.is_presumed.contains(&true),
+            "A variable was taken for a population without proof. Say which it is with @population or @signed.",
+        ),
         (!continua.is_empty(), "Some equilibria are not isolated."),
         (
             !proved && continua.is_empty(),

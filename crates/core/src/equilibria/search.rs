@@ -12,7 +12,7 @@ use crate::number::Interval;
 use crate::random::Random;
 
 /// Most roots on one face. sin x has no end of them.
-const MOST_ROOTS: usize = 200;
+pub const MOST_ROOTS: usize = 200;
 
 /// Boxes and Newton starts for each variable of a face.
 #[derive(Clone, Copy)]
@@ -135,14 +135,16 @@ impl Search<'_, '_> {
         if !pruned.undecided.is_empty() && self.found.proved {
             pruned = prune(self.field, face, 2 * effort.boxes, &numerators::of(self.field.system));
         }
-        for enclosure in &pruned.enclosures {
+        for (enclosure, settled) in pruned.enclosures.iter().zip(&pruned.settled) {
             let middle = |i: usize| if face.contains(&i) { enclosure[i].middle() } else { 0.0 };
             let start: Vec<f64> = (0..enclosure.len()).map(middle).collect();
             let outside = face.iter().any(|&i| enclosure[i].intersect(self.field.range(i)).is_empty());
-            let before = self.found.roots.len();
-            self.found.proved &= outside || self.start_from(face, &start, Steps::Linear);
-            let strayed = |root: &Root| self.field.distance(&root.state, &start) > 1e-2;
-            self.found.proved &= !self.found.roots[before..].iter().any(strayed);
+            if !outside {
+                self.start_from(face, &start, Steps::Linear);
+                // Newton's method may stray, or its root be merged with a neighbour within rounding.
+                let is_listed = |root: &Root| face.iter().all(|&i| settled[i].contains(root.state[i]));
+                self.found.proved &= self.found.roots[self.first..].iter().any(is_listed);
+            }
         }
         if pruned.undecided.is_empty() {
             return;

@@ -74,11 +74,11 @@ impl Linearisation {
         Self { jacobian: matrix(|entry| entry.value), sizes: matrix(|entry| entry.size) }
     }
 
-    /// As `at`, but where a formula breaks down at zero, the limit from inside if it does not depend on the way.
-    /// An entry that grows without bound is infinite.
+    /// As `at`, but where a formula breaks down at zero or has a kink, the limit from inside if it does not
+    /// depend on the way. An entry that grows without bound is infinite.
     pub fn in_the_limit(field: &mut Field, state: &[f64]) -> Self {
-        let mut exact = Self::at(field, state);
-        if all_finite(exact.jacobian.as_slice()) {
+        let (mut exact, on_seam) = (Self::at(field, state), field.is_on_seam(state));
+        if all_finite(exact.jacobian.as_slice()) && !on_seam {
             return exact;
         }
         // An absent species' row holds only its per-capita rate, even where the slopes of that are infinite.
@@ -94,16 +94,28 @@ impl Linearisation {
         }
         let [a, b] = [1.0, -1.0].map(|tilt| {
             let near = |i: usize| VANISHING.powf(1.0 + 0.2 * tilt * (i as f64 + 1.0) / state.len() as f64);
-            let inside = |i: usize| if state[i] == 0.0 { near(i) * field.typical[i] } else { state[i] };
+            let inside = |i: usize| match state[i] == 0.0 {
+                true if !on_seam || field.system.domains[i].is_population() => near(i) * field.typical[i],
+                _ if on_seam => state[i] + tilt * 1e-10 * (i as f64 + 1.0).sqrt() * field.unit(i, state[i]),
+                _ => state[i],
+            };
             Self::at(field, &(0..state.len()).map(inside).collect::<Vec<_>>())
         });
         let ordinary = linear::largest(exact.jacobian.iter().copied().filter(|entry| entry.is_finite()));
+        for k in (0..n * n).filter(|_| on_seam) {
+            let differs = |side: &Self| {
+                (side.jacobian[k] - exact.jacobian[k]).abs() > 1e-6 * side.sizes[k].max(ordinary)
+            };
+            if exact.jacobian[k].is_finite() && (differs(&a) || differs(&b)) {
+                exact.jacobian[k] = f64::NAN;
+            }
+        }
         for k in (0..exact.jacobian.len()).filter(|&k| !exact.jacobian[k].is_finite()).collect::<Vec<_>>() {
             let (first, second) = (a.jacobian[k], b.jacobian[k]);
             (exact.jacobian[k], exact.sizes[k]) = match () {
                 _ if first.abs().max(second.abs()) < 1e-15 => (0.0, 0.0),
                 _ if (first - second).abs() < 1e-6 * first.abs() => (first, a.sizes[k]),
-                _ if first * second > 0.0 && first.abs().min(second.abs()) > 10.0 * ordinary => {
+                _ if !on_seam && first * second > 0.0 && first.abs().min(second.abs()) > 10.0 * ordinary => {
                     (first * f64::INFINITY, 0.0)
                 }
                 _ => (f64::NAN, 0.0),

@@ -87,8 +87,10 @@ fn proof(evidence: &Evidence, decay: &Exact, solution: &Solution) -> (Claim, Opt
 fn by_simulation(evidence: &Evidence) -> Claim {
     let n = evidence.system.dimension();
     let alone = |i: usize| (0..n).map(|j| if i == j { 10.0 * evidence.sizes[j] } else { 0.0 }).collect();
-    let on_axes = evidence.follow((0..n).map(alone).collect());
-    let all = || evidence.runs().iter().chain(&on_axes);
+    let without = |i: usize| (0..n).map(|j| if i == j { 0.0 } else { 10.0 * evidence.sizes[j] }).collect();
+    let on_boundary =
+        evidence.follow((0..n).map(alone).chain((0..n).filter(|_| n > 2).map(without)).collect());
+    let all = || evidence.runs().iter().chain(&on_boundary);
     if let Some((start, run)) = all().find(|(_, run)| run.outcome == Outcome::Unbounded) {
         let who = run.variable.as_ref().map_or_else(|| "the state".to_owned(), |name| listed([name]));
         let caveat = if evidence.is_interior(start) {
@@ -97,10 +99,7 @@ fn by_simulation(evidence: &Evidence) -> Claim {
             " No sampled orbit with every species present escaped."
         };
         return Claim::refuted(format!("From {}, {who} grows without bound.{caveat}", tuple(start)), start)
-            .step(
-                format!("The simulated orbit is at {} by t = {}.", tuple(&run.state), short(run.t, 4)),
-                &[],
-            );
+            .reaching(run);
     }
     let open = evidence
         .runs()

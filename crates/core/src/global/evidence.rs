@@ -7,11 +7,12 @@ use num_traits::Signed;
 use crate::algebra::text::{Names, short};
 use crate::algebra::{Exact, Fractions, expand};
 use crate::equilibria::field::Field;
-use crate::equilibria::{Equilibria, enclose, of_system};
+use crate::equilibria::{Equilibria, Equilibrium, enclose, of_system};
 use crate::error::Result;
 use crate::graph::{Id, Input, Node};
 use crate::language::names::symbol;
-use crate::long_run::{LongRun, Trial, survey};
+use crate::linear::largest;
+use crate::long_run::{LongRun, Outcome, Trial, survey};
 use crate::model::{Model, System};
 use crate::number::Interval;
 use crate::random::Random;
@@ -79,7 +80,18 @@ impl<'a> Evidence<'a> {
         let trials: Vec<Trial> =
             starts.iter().map(|start| Trial { changes: Vec::new(), start: start.clone() }).collect();
         let system = System { rtol: 1e-8, ..self.system.clone() };
-        starts.into_iter().zip(survey(&system, &[], &trials, RUN_WORK, true)).collect()
+        let mut runs = survey(&system, &[], &trials, RUN_WORK, true);
+        for run in runs.iter_mut().filter(|run| run.outcome == Outcome::Unbounded) {
+            // A long climb may be the way to a distant equilibrium.
+            let is_within_reach = |it: &Equilibrium| {
+                it.unstable_dimension == 0
+                    && largest(run.state.iter().copied()) < 10.0 * largest(it.state.iter().copied())
+            };
+            if self.absorbing.is_some() || self.found.equilibria.iter().any(is_within_reach) {
+                run.outcome = Outcome::Undecided;
+            }
+        }
+        starts.into_iter().zip(runs).collect()
     }
 
     pub fn sampled(&self) -> String {

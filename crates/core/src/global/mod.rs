@@ -16,11 +16,14 @@ use serde::{Deserialize, Serialize};
 
 pub use thresholds::{Change, Thresholds, thresholds};
 
+use crate::algebra::text::short;
 use crate::equilibria::Invasion;
+use crate::equilibria::search::MOST_ROOTS;
 use crate::error::Result;
 use crate::language::Formula;
+use crate::long_run::LongRun;
 use crate::model::{Request, System};
-use evidence::Evidence;
+use evidence::{Evidence, tuple};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
@@ -102,6 +105,11 @@ impl Claim {
         self
     }
 
+    /// Adds where a simulation ended.
+    fn reaching(self, run: &LongRun) -> Self {
+        self.step(format!("The simulated orbit is at {} by t = {}.", tuple(&run.state), short(run.t, 4)), &[])
+    }
+
     fn certified(self, weights: Vec<f64>, bound: Option<f64>, state: Option<Vec<f64>>) -> Self {
         Self { certificate: Some(Certificate { weights, bound, state }), ..self }
     }
@@ -132,7 +140,7 @@ pub fn global(request: &Request) -> Result<Global> {
     })
 }
 
-fn completeness(Evidence { found, .. }: &Evidence) -> Claim {
+fn completeness(Evidence { found, system, .. }: &Evidence) -> Claim {
     let count = match found.equilibria.len() {
         0 => "no equilibrium".to_owned(),
         1 => "one equilibrium".to_owned(),
@@ -145,7 +153,7 @@ fn completeness(Evidence { found, .. }: &Evidence) -> Claim {
             &[],
         ),
         false => Claim::new(
-            if found.continua.is_empty() { Verdict::Supported } else { Verdict::Unknown },
+            if found.continua.is_empty() && found.equilibria.len() < MOST_ROOTS && !system.can_stick() { Verdict::Supported } else { Verdict::Unknown },
             format!("The search found {count}. {}", found.notes.join(" ")),
         )
         .step("Newton's method was started in the boxes that intervals could not settle, and from seeded random points.", &[]),

@@ -10,7 +10,7 @@ use crate::algebra::simplex::minimise;
 use crate::algebra::text::short;
 use crate::cycles;
 use crate::linear::largest;
-use crate::long_run::Outcome;
+use crate::long_run::{LongRun, Outcome};
 use crate::number::Interval;
 
 /// Rates closer to zero than this share of the model's own are not trusted to have a sign.
@@ -73,7 +73,10 @@ pub fn claim(evidence: &Evidence, boundedness: &Claim, boundary: &[BoundarySet])
         evidence.runs().iter().filter(|(_, run)| has_settled(run.outcome) && run.extinct.is_empty()).count();
     let is_invadable = |set: &BoundarySet| set.invasion.iter().any(|it| it.rate > 0.0);
     let is_likely = matches!(boundedness.verdict, Verdict::Proved | Verdict::Supported)
+        && weights.is_some()
         && boundary.iter().all(is_invadable)
+        && evidence.found.continua.iter().all(|it| evidence.is_interior(&it.state))
+        && evidence.runs().iter().all(|(_, run)| run.extinct.is_empty())
         && 4 * lasting >= 3 * evidence.runs().len();
     let claim = match is_likely {
         true => Claim::new(
@@ -175,7 +178,7 @@ fn refutation(evidence: &Evidence, boundary: &[BoundarySet], has_weights: bool) 
         evidence.system.dimension(),
         largest(boundary.iter().flat_map(|set| &set.invasion).map(|it| it.rate).filter(|it| it.is_finite())),
     );
-    let loses = |run: &crate::LongRun| {
+    let loses = |run: &LongRun| {
         matches!(run.outcome, Outcome::Steady | Outcome::Cycle | Outcome::Chaos) && !run.extinct.is_empty()
     };
     let is_closed = |set: &&BoundarySet| {
@@ -212,11 +215,7 @@ fn refutation(evidence: &Evidence, boundary: &[BoundarySet], has_weights: bool) 
             _ if loses(run) => format!("the orbit loses {}", listed(&run.extinct)),
             _ => return None,
         };
-        let claim = Claim::refuted(format!("From {}, {fate}.", tuple(start)), start);
-        Some(claim.step(
-            format!("The simulated orbit is at {} by t = {}.", tuple(&run.state), short(run.t, 4)),
-            &[],
-        ))
+        Some(Claim::refuted(format!("From {}, {fate}.", tuple(start)), start).reaching(run))
     });
     let is_empty = evidence.found.complete
         && evidence.is_orthant

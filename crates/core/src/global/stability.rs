@@ -1,10 +1,16 @@
 //! Whether one equilibrium attracts every start at which all species are present.
 
+use std::cell::OnceCell;
+
 use super::evidence::{Evidence, tuple};
 use super::{Claim, Verdict, dulac, volterra, volterra_boxes};
 use crate::algebra::text::short;
+use crate::cycles::{self, Cycle};
 use crate::equilibria::{Equilibrium, Stability};
+use crate::integrate::Solver;
+use crate::linear::largest;
 use crate::long_run::{LongRun, Outcome};
+use crate::model::System;
 use crate::number::Interval;
 
 pub fn claim(evidence: &Evidence, boundedness: &Claim) -> Claim {
@@ -99,6 +105,34 @@ fn in_the_plane(evidence: &Evidence, claim: Claim, target: &[f64]) -> Option<Cla
     ))
 }
 
+/// A spiral that is barely damped also repeats, as closely as a simulation can tell.
+fn has_cycle(evidence: &Evidence, target: &Equilibrium) -> bool {
+    let system = evidence.system;
+    // A family of closed orbits must show no drift over many turns of the widest that was seen.
+    let keeps_its_width = || {
+        let swing = |run: &LongRun| {
+            largest((0..run.min.len()).map(|i| (run.max[i] - run.min[i]) / evidence.sizes[i]))
+        };
+        let cycling = evidence.runs().iter().map(|(_, run)| run).filter(|run| run.outcome == Outcome::Cycle);
+        let wide = cycling.filter(|run| swing(run) > 0.3).min_by(|a, b| swing(a).total_cmp(&swing(b)))?;
+        let precise = System { rtol: 1e-13, initial: wide.state.clone(), ..system.clone() };
+        let (mut solver, mut peaks) = (Solver::new(&precise), Vec::new());
+        let i = (0..wide.min.len()).find(|&i| wide.max[i] - wide.min[i] > 0.3 * evidence.sizes[i])?;
+        let (period, mut highest) = (wide.period?, f64::MIN);
+        for turn in 1..=100 {
+            while solver.t() < period * f64::from(turn) {
+                solver.advance(101.0 * period).ok()?;
+                highest = highest.max(solver.maximum(i).unwrap_or(f64::MIN));
+            }
+            peaks.extend((turn % 2 == 0).then(|| std::mem::replace(&mut highest, f64::MIN)));
+        }
+        Some((peaks.first()? - peaks.last()?).abs() < 1e-9 * (wide.max[i] - wide.min[i]))
+    };
+    let is_isolated = |it: &Cycle| !it.neutral && (it.stable || it.present.len() == target.state.len());
+    keeps_its_width() == Some(true)
+        || !system.has_state_switches() && cycles::of_system(system).iter().any(is_isolated)
+}
+
 fn by_simulation(evidence: &Evidence, target: Option<&Equilibrium>) -> Claim {
     let runs = evidence.runs();
     let resting = runs.iter().find(|(_, run)| run.outcome == Outcome::Steady).map(|(_, run)| &run.min);
@@ -109,9 +143,10 @@ fn by_simulation(evidence: &Evidence, target: Option<&Equilibrium>) -> Claim {
                 .any(|i| (run.min[i] - rest[i]).abs() > 0.02 * rest[i].abs().max(evidence.sizes[i]))
         })
     };
+    let is_cycle = OnceCell::new();
     for (start, run) in runs {
         let fate = match run.outcome {
-            Outcome::Cycle => {
+            Outcome::Cycle if target.is_none_or(|it| *is_cycle.get_or_init(|| has_cycle(evidence, it))) => {
                 format!("keeps cycling with period {}", short(run.period.unwrap_or(f64::NAN), 4))
             }
             Outcome::Chaos => "oscillates chaotically".to_owned(),
@@ -135,7 +170,7 @@ fn by_simulation(evidence: &Evidence, target: Option<&Equilibrium>) -> Claim {
         };
     };
     let arrived = runs.iter().filter(|(_, run)| arrives(evidence, run, target)).count();
-    let claim = match 4 * arrived >= 3 * runs.len() {
+    let claim = match 4 * arrived >= 3 * runs.len() && is_cycle.get().is_none() {
         true => Claim::new(
             Verdict::Supported,
             format!(

@@ -34,7 +34,12 @@ impl Graph {
             Node::Input(Input::Variable(i)) if i == variable => Id::ONE,
             Node::Constant(_) | Node::Input(_) | Node::Test(..) => return None,
             Node::Unary(op @ (Unary::Neg | Unary::Abs), a) => self.unary(op, of(a)?),
-            Node::Unary(Unary::Sqrt, a) => self.div(of(a)?, id),
+            // Roots and powers are split, or √(x y)/x would be 0/0 where y is zero.
+            Node::Unary(Unary::Sqrt, a) => {
+                let (above, x) = (self.unary(Unary::Sqrt, of(a)?), self.variable(variable));
+                let below = self.unary(Unary::Sqrt, x);
+                self.div(above, below)
+            }
             Node::Unary(op, a) => {
                 let (inner, series) = (of(a)?, quotient_series(op)?);
                 let outer = self.over_argument(id, a, series);
@@ -47,9 +52,11 @@ impl Graph {
             Node::Binary(Binary::Div, a, b) => self.div(of(a)?, b),
             Node::Binary(Binary::Pow, a, b) => {
                 let quotient = of(a).filter(|_| self.value(b).is_none_or(|exponent| exponent > 0.0))?;
-                let less_one = self.sub(b, Id::ONE);
-                let rest = self.binary(Binary::Pow, a, less_one);
-                self.mul(quotient, rest)
+                let (less_one, x) = (self.sub(b, Id::ONE), self.variable(variable));
+                let others =
+                    if quotient == Id::ONE { Id::ONE } else { self.binary(Binary::Pow, quotient, b) };
+                let rest = self.binary(Binary::Pow, x, less_one);
+                self.mul(others, rest)
             }
             Node::Binary(op, a, b) => self.binary(op, of(a)?, of(b)?),
             Node::Powi(a, n) => {

@@ -93,6 +93,11 @@ impl<'s> Judge<'s> {
         let Some(field) = field else { return still.then_some(state) };
         let face = field.face_of(&state);
         let root = find_root(field, &face, &state, Steps::Linear).filter(|root| field.admits(&face, root));
+        // Stillness may be only slowness, so it needs an equilibrium, or some other reason to stop.
+        let still = still
+            && (self.system.can_stick()
+                || field.is_root(&face, &state)
+                || root.as_ref().is_some_and(|root| field.distance(root, &state) < 1e-4));
         let Some(root) = root.filter(|root| field.distance(root, &state) < 0.1) else {
             return still.then_some(state);
         };

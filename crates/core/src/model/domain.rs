@@ -29,11 +29,14 @@ pub fn classify(system: &mut System, stated: &[Option<bool>], varied: &[Varied])
     let n = system.dimension();
     let mut populations: Vec<bool> = stated.iter().map(|stated| stated.unwrap_or(true)).collect();
     let mut at_zero = vec![Interval::ZERO; n];
+    system.is_presumed = vec![false; n];
     loop {
         let before = populations.clone();
         for i in (0..n).filter(|&i| before[i]) {
-            at_zero[i] = rate_at_zero(system, i, &populations, varied);
+            let is_certain;
+            (at_zero[i], is_certain) = rate_at_zero(system, i, &populations, varied);
             populations[i] = stated[i].unwrap_or(at_zero[i].low >= 0.0);
+            system.is_presumed[i] = populations[i] && stated[i].is_none() && !is_certain;
         }
         if populations == before {
             break;
@@ -49,7 +52,8 @@ pub fn classify(system: &mut System, stated: &[Option<bool>], varied: &[Varied])
 }
 
 /// The range of rate `i` where variable `i` is zero: by intervals if they settle its sign, else by sampling.
-fn rate_at_zero(system: &System, i: usize, populations: &[bool], varied: &[Varied]) -> Interval {
+/// The flag says whether its sign is certain.
+fn rate_at_zero(system: &System, i: usize, populations: &[bool], varied: &[Varied]) -> (Interval, bool) {
     let tape = system.tape(&[system.rates[i]]);
     let mut bounds = Machine::<Interval>::new(&tape, &system.parameters);
     for (j, range) in bounds.state().iter_mut().enumerate() {
@@ -62,11 +66,11 @@ fn rate_at_zero(system: &System, i: usize, populations: &[bool], varied: &[Varie
     }
     let enclosure = bounds.run().output(0);
     if enclosure.low >= 0.0 || enclosure.high < 0.0 {
-        return enclosure;
+        return (enclosure, true);
     }
     // A rate that is switched on for a moment can slip between samples, so there the doubt decides.
     if !enclosure.is_empty() && system.graph.dependence(system.rates[i]).time {
-        return enclosure;
+        return (enclosure, true);
     }
 
     let (typical, mut random) = (system.starting_sizes(), Random::new(1));
@@ -87,15 +91,51 @@ fn rate_at_zero(system: &System, i: usize, populations: &[bool], varied: &[Varie
         }
         seen = seen.hull(Interval::point(probe.run().output(0).value()));
     }
-    seen
+    if seen.low < 0.0 || seen == Interval::ZERO {
+        return (seen, true);
+    }
+    let used = system.graph.reachable(&[system.rates[i]]);
+    let others = (0..typical.len()).filter(|&j| j != i);
+    let others =
+        others.filter(|&j| used.iter().any(|&id| system.graph.node(id) == Node::Input(Input::Variable(j))));
+    let lowest = lowest_part(&mut bounds, &others.collect::<Vec<_>>(), &typical);
+    if lowest.high < 0.0 { (lowest, true) } else { (seen, lowest.low >= 0.0) }
+}
+
+/// The range on the box with the lowest bound, after bisecting to find a dip below zero that samples would miss.
+fn lowest_part(bounds: &mut Machine<Interval>, variables: &[usize], typical: &[f64]) -> Interval {
+    let mut boxes = vec![(bounds.output(0), bounds.state().to_vec())];
+    for _ in 0..(100_000 / (bounds.tape.instructions.len() + 1)).min(300) {
+        let lowest = (0..boxes.len()).min_by(|&a, &b| boxes[a].0.low.total_cmp(&boxes[b].0.low));
+        let (range, region) = boxes.swap_remove(lowest.unwrap_or(0));
+        let angles = |j: usize| [region[j].low, region[j].high].map(|x| (x / typical[j]).atan());
+        let width = |j: usize| angles(j)[1] - angles(j)[0];
+        let widest = variables.iter().copied().max_by(|&a, &b| width(a).total_cmp(&width(b)));
+        let Some(j) = widest.filter(|_| range.low < 0.0 && range.high >= 0.0) else { return range };
+        let cut = (typical[j] * (angles(j)[0] + 0.5 * width(j)).tan()).max(region[j].low).min(region[j].high);
+        for half in [Interval::new(region[j].low, cut), Interval::new(cut, region[j].high)] {
+            let mut region = region.clone();
+            region[j] = half;
+            let range = bounds.at(&region).output(0);
+            if range.high < 0.0 {
+                return range;
+            }
+            boxes.push((range, region));
+        }
+    }
+    Interval::ALL
 }
 
 impl System {
     /// Whether a rate may be defined only as a limit where populations are zero, as with x/(x + y) or ln x.
     /// With `roots_too`, also whether it has an infinite slope there, as x^0.1 does.
     pub fn is_singular_at_zero(&self, roots_too: bool) -> bool {
+        let may_be_negative = |id: Id| {
+            self.machine(&[id]).at(&vec![Interval::NON_NEGATIVE; self.dimension()]).output(0).low < 0.0
+        };
         let sensitive = |id: Id| match self.graph.node(id) {
             Node::Binary(Binary::Div, _, a) | Node::Unary(Unary::Ln, a) => Some(a),
+            Node::Binary(Binary::Pow, a, b) if may_be_negative(b) => Some(a),
             Node::Binary(Binary::Pow, a, _) | Node::Unary(Unary::Sqrt, a) if roots_too => Some(a),
             _ => None,
         };

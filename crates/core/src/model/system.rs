@@ -117,6 +117,8 @@ pub struct System {
     pub domains: Vec<Domain>,
     /// Which populations are so only because the model says it, and are held at zero against their rate.
     pub can_run_out: Vec<bool>,
+    /// Which are taken for populations on the strength of samples alone.
+    pub is_presumed: Vec<bool>,
     pub search_bounds: Vec<Option<[f64; 2]>>,
     pub parameters: Vec<f64>,
     /// Each variable's start, as a formula in the parameters and as its value.
@@ -166,6 +168,7 @@ impl System {
             rates,
             domains: Vec::new(),
             can_run_out: Vec::new(),
+            is_presumed: Vec::new(),
             own_tolerances: vec![None; model.variables.len()],
             compile: request.compile,
             search_bounds: model.variables.iter().map(|variable| variable.search_bounds).collect(),
@@ -220,6 +223,7 @@ impl System {
         self.rates.push(rate);
         self.domains.push(Domain::Signed);
         self.can_run_out.push(false);
+        self.is_presumed.push(false);
         self.search_bounds.push(None);
         self.starts.push(self.graph.constant(start));
         self.initial.push(start);
@@ -273,16 +277,24 @@ impl System {
         self.graph.reachable(&self.rates).iter().any(is_switch)
     }
 
-    /// Whether the rates have a jump or a kink somewhere in the state space.
+    /// The pairs of quantities that are equal where the rates have a jump or a kink in the state space.
+    pub fn seams(&self) -> Vec<[Id; 2]> {
+        let seam = |id: Id| match self.graph.node(id) {
+            _ if !self.graph.dependence(id).state => None,
+            Node::Test(_, a) | Node::Unary(Unary::Abs, a) => Some([a, Id::ZERO]),
+            Node::Binary(Binary::Min | Binary::Max, a, b) => Some([a, b]),
+            _ => None,
+        };
+        self.graph.reachable(&self.rates).into_iter().filter_map(seam).collect()
+    }
+
     pub fn is_piecewise(&self) -> bool {
-        self.graph.reachable(&self.rates).into_iter().any(|id| {
-            let node = self.graph.node(id);
-            let breaks = matches!(
-                node,
-                Node::Test(..) | Node::Unary(Unary::Abs, _) | Node::Binary(Binary::Min | Binary::Max, ..)
-            );
-            breaks && self.graph.dependence(id).state
-        })
+        !self.seams().is_empty()
+    }
+
+    /// Whether a state can be at rest without its rates being zero: on a threshold, or held at zero.
+    pub fn can_stick(&self) -> bool {
+        self.has_state_switches() || self.can_run_out.contains(&true)
     }
 
     /// The names of the variables that are not populations at zero.

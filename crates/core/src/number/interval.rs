@@ -65,7 +65,7 @@ impl Interval {
     }
 
     /// The image under an increasing library function that is exact where it returns zero at zero.
-    pub fn increasing(self, function: impl Fn(f64) -> f64) -> Self {
+    fn increasing(self, function: impl Fn(f64) -> f64) -> Self {
         let bound = |at: f64, outward: f64| match function(at) {
             0.0 if at == 0.0 => 0.0,
             value if value.is_infinite() => {
@@ -112,8 +112,8 @@ impl Interval {
         if self.low < 0.0 && exponent.low.ceil() <= exponent.high {
             return Self::ALL;
         }
-        if self.high == 0.0 && exponent.low > 0.0 {
-            return Self::ZERO;
+        if self.high == 0.0 {
+            return if exponent.low > 0.0 { Self::ZERO } else { Self::NON_NEGATIVE };
         }
         (self.unary(Unary::Ln) * exponent).unary(Unary::Exp)
     }

@@ -220,3 +220,66 @@ fn clearing_denominators_loses_no_equilibrium() {
         );
     }
 }
+
+#[test]
+fn a_list_that_lacks_an_equilibrium_is_not_complete() {
+    for (model, states) in [
+        ("x' = x (1 - x) - sqrt(x y)\ny' = -y", vec![vec![1.0, 0.0]]),
+        ("x' = x (1 - x) - (x y)^0.7\ny' = -y", vec![vec![1.0, 0.0]]),
+        ("x' = x (1 - x) - x y y^(-m)\ny' = -y\nm = 0.5", vec![vec![1.0, 0.0]]),
+        ("x' = (y - 1)^2 - 0.0001 - x\ny' = y (1 - y)", vec![vec![-0.0001, 1.0]]),
+        ("x' = 1 - 2/(1 + 10000 (y - 3)^2) - x\ny' = 3 - y", vec![vec![-1.0, 3.0]]),
+        ("x' = x (1 - x - h/x)\nh = 0.24999999999999", vec![vec![0.4999999], vec![0.5000001]]),
+        ("x' = x (x - 1) (1.001 - x) + a x - b x\na = 1e8, b = 1e8", vec![vec![1.0], vec![1.001]]),
+        ("x' = x (1 - x) - 0.3\n@population x", vec![vec![0.0]]),
+    ] {
+        let found = equilibria(&Request::text(model)).unwrap();
+        let is_listed =
+            |state: &Vec<f64>| found.equilibria.iter().any(|it| all_agree(&it.state, state, 0.0, 5e-8));
+        assert!(!found.complete || states.iter().all(is_listed), "{model}");
+    }
+    let dipping = describe(&Request::text("x' = (y - 1)^2 - 0.0001 - x\ny' = y (1 - y)")).unwrap();
+    assert!(!dipping.variables[0].population);
+}
+
+#[test]
+fn slow_motion_and_kinks_refute_nothing_that_is_true() {
+    for model in [
+        "x' = 1e-9 (1 - x)",
+        "z' = 1e-9 (1 - z)\ny' = y (z - 0.7 - y)",
+        "x' = 1e-9 x (30 - ln(x))",
+        "x' = max(-x, x (1 - x))",
+        "x' = x if(x > 0, 1 - x, -1)",
+    ] {
+        assert!(!verdicts(&Request::text(model)).contains(&Refuted), "{model}");
+    }
+    // Each is globally stable by the function x² or x² + y².
+    for model in [
+        "x' = -x^9\n@signed x",
+        "x' = -y - x^5\ny' = x",
+        "x' = -y - 1e-6 x\ny' = x",
+        "x' = -y - 1e-7 x^3\ny' = x",
+    ] {
+        let claim = global(&Request::text(model)).unwrap().global_stability;
+        assert_ne!(claim.verdict, Refuted, "{model}: {}", claim.reason);
+    }
+}
+
+#[test]
+fn what_is_plainly_false_is_not_supported() {
+    for (model, claim) in [
+        ("x' = x (1 - x)\ny' = 1e-9 y", 1),
+        ("x' = x (1 - x + 2 y - z)\ny' = y (1 - y + 2 x - z)\nz' = z (3 x + 3 y - z)", 1),
+        ("x' = x (1 - x - 0.8 y - 1.2 z)\ny' = y (1 - y - 0.8 z - 1.2 x)\nz' = z (1 - z - 0.8 x - 1.2 y)", 2),
+    ] {
+        assert!([Refuted, Unknown].contains(&verdicts(&Request::text(model))[claim]), "{model}");
+    }
+    assert_eq!(global(&Request::text("x' = sin(x)")).unwrap().completeness.verdict, Unknown);
+}
+
+#[test]
+fn an_equilibrium_on_a_kink_has_no_eigenvalues() {
+    let found = equilibria(&Request::text("x' = max(1 - x, x - 1)")).unwrap();
+    assert_eq!(found.equilibria[0].class, Class::NotSmooth);
+    assert_eq!(found.equilibria[0].stability, Stability::NonHyperbolic);
+}
