@@ -1,7 +1,8 @@
 //! Every parser of ours. The first byte chooses which.
 #![no_main]
 
-use trophic_core::{DataOptions, ImportFormat, Request, decode_text, describe, import, read_data};
+use trophic_core::internal::decode_text;
+use trophic_core::{DataOptions, ImportFormat, Request, describe, import, read_data};
 use trophic_document::{Document, Link};
 
 #[expect(dead_code, reason = "only the reading is exercised")]

@@ -29,6 +29,10 @@ pub fn page_address() -> String {
     window().location().href().unwrap_or_default().split('#').next().unwrap_or_default().to_owned()
 }
 
+pub fn address_of(link: &Link) -> String {
+    format!("{}#{}", page_address(), link.fragment())
+}
+
 /// Storage may be blocked or full. Either way the page goes on without it.
 fn stored(
     storage: std::result::Result<Option<web_sys::Storage>, JsValue>,
@@ -61,7 +65,8 @@ pub fn update_drafts(drafts: RwSignal<Drafts>, change: impl FnOnce(&mut Drafts))
         let before = drafts.clone();
         change(drafts);
         if *drafts != before {
-            stored(window().local_storage(), Drafts::KEY, Some(&drafts.to_stored()));
+            let storage = window().local_storage().ok().flatten();
+            drafts.store(|text| storage.is_some_and(|storage| storage.set_item(Drafts::KEY, text).is_ok()));
         }
     });
 }
@@ -79,7 +84,7 @@ impl Keeper {
     fn write(self, as_new_entry: bool) {
         let Some(link) = self.unwritten.write_value().take() else { return };
         update_drafts(self.drafts, |drafts| drafts.keep(&link.document));
-        let (address, history) = (format!("{}#{}", page_address(), link.fragment()), window().history());
+        let (address, history) = (address_of(&link), window().history());
         let change = if as_new_entry {
             web_sys::History::push_state_with_url
         } else {
@@ -102,7 +107,7 @@ impl Keeper {
         let link = read(&fragment());
         problem.set(link.as_ref().err().map(|error| error.message.clone()));
         if let Ok(Link { mut document, mode }) = link {
-            document.draft = self.drafts.read_untracked().id_of(&document.model);
+            document.draft = self.drafts.read_untracked().id_of(&document);
             self.session.mode.set(mode);
             self.session.open(document);
         }

@@ -17,7 +17,7 @@ pub type TableSource = Callback<Arc<dyn Fn(Table) + Send + Sync>>;
 
 /// A source for a table that the page can make itself.
 pub fn at_once(table: impl Fn() -> Option<Table> + Send + Sync + 'static) -> TableSource {
-    Callback::new(move |then: Arc<dyn Fn(Table) + Send + Sync>| then(untrack(&table).unwrap_or_default()))
+    Callback::new(move |then: Arc<dyn Fn(Table) + Send + Sync>| untrack(&table).into_iter().for_each(&*then))
 }
 
 #[derive(Clone, Copy)]

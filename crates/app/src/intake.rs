@@ -1,9 +1,11 @@
 //! What a file or pasted text is, and so what becomes of it.
 
 use leptos::prelude::*;
-use trophic_core::{ImportFormat, Result, decode_text};
+use trophic_core::internal::decode_text;
+use trophic_core::{ImportFormat, Result};
 use trophic_document::{DATA_TEXT, Document};
-use trophic_views::sheet::{Edit, Import};
+use trophic_views::jobs::Import;
+use trophic_views::sheet::Edit;
 
 use crate::pool;
 use crate::session::Session;

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use leptos::prelude::*;
 use trophic_core::{Description, Error, Request, describe};
-use trophic_document::{Document, History, Mode, Options};
+use trophic_document::{DATA_TEXT, Document, History, LESSON_TEXT, Mode, Options};
 use trophic_figure::Theme;
 use trophic_views::Subject;
 use trophic_views::sheet::Edit;
@@ -128,12 +128,15 @@ impl Session {
 
     pub fn apply(self, kind: &str, edits: Vec<Edit>) {
         let opens = edits.iter().any(|edit| matches!(edit, Edit::Open(_)));
+        let writes = edits
+            .iter()
+            .any(|edit| matches!(edit, Edit::Option(key, _) if key == LESSON_TEXT || key == DATA_TEXT));
         if opens {
             self.epoch.update(|epoch| *epoch += 1);
         }
         self.change(kind, |document| {
             edits.into_iter().for_each(|edit| edit.apply(document));
-            if opens && document.is_edited() {
+            if opens && document.is_edited() || writes && document.draft.is_none() {
                 document.draft = Some(new_draft());
             }
         });

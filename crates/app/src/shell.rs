@@ -18,7 +18,7 @@ pub fn page() -> AnyView {
     let problem = RwSignal::new(link.as_ref().err().map(|error| error.message.clone()));
     let Link { mut document, mode } =
         link.unwrap_or_else(|_| Link { document: address::usual_document(), mode: Mode::Full });
-    address::update_drafts(drafts, |drafts| document.draft = drafts.id_of(&document.model));
+    address::update_drafts(drafts, |drafts| document.draft = drafts.id_of(&document));
 
     let (mode, dark, wide) =
         (RwSignal::new(mode), media("screen and (prefers-color-scheme: dark)"), media("(min-width: 1000px)"));

@@ -4,7 +4,7 @@ use leptos::html::Div;
 use leptos::prelude::*;
 use trophic_document::{FIGURES, Link, Mode, SLIDERS};
 
-use crate::address::page_address;
+use crate::address::address_of;
 use crate::browser::{host, size_of};
 use crate::panels::{editor, sliders};
 use crate::session::Session;
@@ -97,13 +97,7 @@ pub fn stage(session: Session, fills_page: bool) -> AnyView {
         ),
     });
     let open_whole = move || {
-        let whole = move || {
-            format!(
-                "{}#{}",
-                page_address(),
-                Link { document: session.read(Clone::clone), mode: Mode::Full }.fragment()
-            )
-        };
+        let whole = move || address_of(&Link { document: session.read(Clone::clone), mode: Mode::Full });
         // Packing on every move of a slider would be wasted, so the address is made when it is about to be used.
         let address = RwSignal::new(untrack(whole));
         view! {

@@ -6,6 +6,7 @@ pub type Result<T> = std::result::Result<T, Error>;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
 pub enum ErrorKind {
     /// The model text cannot be read.
     Syntax,
@@ -36,6 +37,7 @@ impl Place {
 /// An edit that would mend the text at fault.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "camelCase")]
+#[non_exhaustive]
 pub enum Fix {
     /// Put this text at the place of the fault.
     Replace(String),
@@ -62,15 +64,18 @@ impl Error {
         Self::new(ErrorKind::Syntax, message.into()).at(place)
     }
 
+    #[doc(hidden)]
     pub fn invalid(message: impl Into<String>) -> Self {
         Self::new(ErrorKind::Invalid, message.into())
     }
 
+    #[doc(hidden)]
     pub fn limit(message: impl Into<String>) -> Self {
         Self::new(ErrorKind::Limit, message.into())
     }
 
     /// An `Invalid` error for a name that is not among `known`, with the nearest one or the whole list.
+    #[doc(hidden)]
     pub fn unknown(what: &str, name: &str, known: &[&str]) -> Self {
         let remedy = match nearest(name, known.iter().copied()) {
             _ if known.is_empty() => "There are none.".to_owned(),

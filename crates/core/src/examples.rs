@@ -38,6 +38,7 @@ pub struct Example {
     pub model: String,
 }
 
+/// The bundled models.
 pub fn examples() -> Vec<Example> {
     let example = |paper: bool, &(id, text): &(&str, &str)| Example {
         id: id.to_owned(),
@@ -57,7 +58,7 @@ pub fn is_from_paper(id: &str) -> bool {
 }
 
 /// The text of a bundled model.
-pub fn text(id: &str) -> Result<&'static str> {
+pub fn example_text(id: &str) -> Result<&'static str> {
     let all = || PAPERS.iter().chain(CLASSICS);
     let ids: Vec<&str> = all().map(|(id, _)| *id).collect();
     all()

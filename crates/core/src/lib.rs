@@ -1,13 +1,15 @@
 //! Trajectories, equilibria, stability and bifurcations of population models.
 //!
 //! ```
-//! use trophic_core::{Request, Stability, equilibria, equilibrium_near};
+//! use trophic_core::{Request, Stability, equilibria};
 //!
 //! let found = equilibria(&Request::text("x' = r x (1 - x/K)\nr = 1, K = 3"))?;
 //! assert_eq!(found.equilibria[1].state, [3.0]);
 //! assert_eq!(found.equilibria[1].stability, Stability::Stable);
 //! # Ok::<(), trophic_core::Error>(())
 //! ```
+//!
+//! What this documentation shows stays supported. Results and options may gain fields, and enums variants.
 
 mod algebra;
 mod by_name;
@@ -43,11 +45,22 @@ mod series;
 mod simulate;
 mod sweep;
 mod text;
+mod wording;
 
-/// For the host that runs generated code. It is not needed outside WebAssembly.
+/// What Trophic's own crates share. It is no part of the supported interface, and may change in any release.
 #[doc(hidden)]
-pub mod kernels {
+pub mod internal {
+    pub use crate::chaos::lyapunov::is_chaotic;
+    pub use crate::data::data_headers;
+    pub use crate::examples::{example_text, is_from_paper};
     pub use crate::kernel::{Compiled, Loader, kernel_math, set_loader};
+    pub use crate::language::markup::latex_text;
+    pub use crate::language::names::canonical_name;
+    pub use crate::limits::{DATA_BYTES, MODEL_BYTES, OUTPUT_TIMES};
+    pub use crate::order::sort;
+    pub use crate::simulate::evenly_spaced;
+    pub use crate::text::decode_text;
+    pub use crate::wording::{list, number, power_of_ten, superscript, tuple};
 }
 
 pub use chaos::{
@@ -55,12 +68,12 @@ pub use chaos::{
 };
 pub use curves::{BifurcationCurve, CodimensionTwo, CurvePoint, Curves, curves};
 pub use cycles::{Cycle, CycleBranch, CycleEnd, Cycles, cycles};
-pub use data::{Data, DataOptions, Fit, FitOptions, data_headers, fit, read_data};
+pub use data::{Data, DataOptions, Fit, FitOptions, fit, read_data};
 pub use equilibria::{
     Class, Continuum, Equilibria, Equilibrium, Invasion, Stability, equilibria, equilibrium_near,
 };
 pub use error::{Error, ErrorKind, Fix, Place, Result};
-pub use examples::{Example, examples, is_from_paper, text as example_text};
+pub use examples::{Example, examples};
 pub use export::{ExportFormat, export};
 pub use formulas::{FaceFormulas, Formulas, formulas};
 pub use global::{
@@ -70,19 +83,13 @@ pub use import::{ImportFormat, Imported, import};
 pub use influence::{Influence, influences};
 pub use integrate::StopReason;
 pub use language::Formula;
-pub use language::markup::latex_text;
-pub use language::names::canonical as canonical_name;
-pub use limits::{DATA_BYTES as LONGEST_DATA, MODEL_BYTES as LONGEST_MODEL, OUTPUT_TIMES as LONGEST_LIST};
 pub use linear::ComplexNumber;
-pub use long_run::{Envelope, LongRun, Outcome, envelope, evenly_spaced, long_run};
+pub use long_run::{Envelope, LongRun, Outcome, envelope, long_run};
 pub use maps::{Grid, Map, basins, regimes};
-pub use model::{Description, Equation, Parameter, Request, Scenario, Source, Variable, describe};
+pub use model::{Description, Equation, Parameter, Request, Scenario, Variable, describe};
 pub use noise::{Ensemble, Fluctuations, LinearNoise, Noise, NoiseKind, ensemble, linear_noise};
-#[doc(hidden)]
-pub use order::sort;
 pub use portrait::{Portrait, PortraitOptions, Separatrix, portrait};
 pub use sensitivity::{RestingSensitivity, Sensitivity, resting_sensitivity, sensitivity};
 pub use series::{ClosedForm, Series, closed_form, series};
 pub use simulate::{SimulateOptions, Simulation, Stop, simulate};
 pub use sweep::{Bifurcation, Branch, BranchEnd, SpecialPoint, Sweep, sweep, sweep_with_cycles};
-pub use text::decode_text;

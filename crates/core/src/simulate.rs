@@ -19,6 +19,7 @@ pub struct SimulateOptions {
     /// Also return the natural logarithm of each value.
     pub logarithms: bool,
     /// Thin a run for drawing once it has about this many points.
+    #[doc(hidden)]
     pub most_points: Option<usize>,
 }
 
@@ -62,8 +63,25 @@ pub struct Simulation {
     pub steps: usize,
 }
 
+/// The trajectory from t = 0. If it breaks down, `stop` says why and what was computed is returned.
 pub fn simulate(request: &Request, options: &SimulateOptions) -> Result<Simulation> {
     run(&System::of(request)?, options)
+}
+
+/// `count` values from one end of the range to the other.
+pub fn evenly_spaced([low, high]: [f64; 2], count: usize) -> Result<Vec<f64>> {
+    if count > limits::SWEEP_VALUES {
+        return Err(Error::limit(format!("count is {count}; the limit is {}.", limits::SWEEP_VALUES)));
+    }
+    if count == 0 || !(low <= high && (high - low).is_finite()) {
+        return Err(Error::invalid(
+            "count must be at least 1, and the range two finite numbers, the smaller first.",
+        ));
+    }
+    let value = |k: usize| {
+        if k + 1 == count && k > 0 { high } else { low + (high - low) * k as f64 / (count - 1).max(1) as f64 }
+    };
+    Ok((0..count).map(value).collect())
 }
 
 pub(crate) fn check_span(name: &str, span: f64) -> Result<f64> {

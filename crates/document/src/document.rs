@@ -1,21 +1,26 @@
 //! The document, and the edits to it that have rules.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
-use trophic_core::{Description, Request, Result, Scenario, example_text};
+use trophic_core::internal::example_text;
+use trophic_core::{Description, Request, Result, Scenario};
+
+use crate::{DATA_TEXT, LESSON_TEXT, LINKED_DATA};
 
 pub type Values = BTreeMap<String, f64>;
 /// The ranges of a figure's two axes.
 pub type Zoom = [[f64; 2]; 2];
 
 /// The views' settings, under keys such as `sweep.parameter`. The dot keeps them apart from a model's names.
+/// Values are shared, since one may be a large table and undo keeps many copies.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub struct Options(pub BTreeMap<String, String>);
+pub struct Options(pub BTreeMap<String, Arc<str>>);
 
 impl Options {
     pub fn text(&self, key: &str) -> Option<&str> {
-        self.0.get(key).map(String::as_str)
+        self.0.get(key).map(|text| &**text)
     }
 
     pub fn number(&self, key: &str) -> Option<f64> {
@@ -27,7 +32,7 @@ impl Options {
     }
 
     pub fn set(&mut self, key: &str, value: impl ToString) {
-        self.0.insert(key.to_owned(), value.to_string());
+        self.0.insert(key.to_owned(), value.to_string().into());
     }
 }
 
@@ -67,7 +72,20 @@ impl Document {
         self.example.as_ref().and_then(|id| example_text(id).ok()) != Some(&self.model)
     }
 
-    pub fn chosen_scenario<'a>(&self, model: &'a Description) -> Option<&'a Scenario> {
+    /// Without a table that is too large for a link or for the browser's storage.
+    pub fn portable(&self) -> Self {
+        let mut portable = self.clone();
+        portable.options.0.retain(|key, value| key != DATA_TEXT || value.len() <= LINKED_DATA);
+        portable
+    }
+
+    /// The texts that someone may have put work into.
+    pub(crate) fn writing(&self) -> [&str; 3] {
+        let text = |key| self.options.text(key).unwrap_or_default();
+        [if self.is_edited() { &self.model } else { "" }, text(LESSON_TEXT), text(DATA_TEXT)]
+    }
+
+    fn chosen_scenario<'a>(&self, model: &'a Description) -> Option<&'a Scenario> {
         model.scenarios.iter().find(|scenario| Some(&scenario.name) == self.scenario.as_ref())
     }
 

@@ -1,7 +1,8 @@
 //! Saved files: a document as JSON, a lesson, or bare model text.
 
 use serde::{Deserialize, Serialize};
-use trophic_core::{Error, Result, decode_text};
+use trophic_core::internal::decode_text;
+use trophic_core::{Error, Result};
 
 use crate::Document;
 
@@ -10,7 +11,7 @@ const VERSION: u32 = 1;
 /// What a lesson starts with, and the option that holds its text.
 pub const LESSON_MARK: &str = "@lesson";
 pub const LESSON_TEXT: &str = "lesson.text";
-pub const LARGEST_FILE: usize = 24 << 20;
+const LARGEST_FILE: usize = 24 << 20;
 
 #[derive(Serialize, Deserialize)]
 struct Saved<D> {
@@ -58,8 +59,10 @@ impl Document {
     pub(crate) fn checked(self) -> Result<Self> {
         let counts =
             [self.params.len(), self.initial.len(), self.starts.len(), self.options.0.len(), self.zoom.len()];
-        if self.model.len() > 4 * trophic_core::LONGEST_MODEL || counts.iter().any(|&count| count > 5000) {
-            let limit = trophic_core::LONGEST_MODEL;
+        if self.model.len() > 4 * trophic_core::internal::MODEL_BYTES
+            || counts.iter().any(|&count| count > 5000)
+        {
+            let limit = trophic_core::internal::MODEL_BYTES;
             return Err(Error::limit(format!(
                 "This is too large to be a model: the limit is {limit} bytes of text."
             )));

@@ -41,11 +41,7 @@ impl Link {
         }) {
             Some((id, _)) if view.is_empty() => format!("example={id}"),
             Some((id, _)) => format!("example={id}&view={view}"),
-            None => {
-                let mut carried = self.document.clone();
-                carried.options.0.retain(|key, value| key != DATA_TEXT || value.len() <= LINKED_DATA);
-                format!("doc={}", pack(&carried))
-            }
+            None => format!("doc={}", pack(&self.document.portable())),
         };
         document + ["", "&present=1", "&embed=1"][self.mode as usize]
     }
@@ -101,7 +97,8 @@ fn set_values(document: &mut Document, values: Vec<(String, String)>, names_scen
         let number = number.ok_or_else(|| {
             Error::invalid(format!("In this link “{key}” cannot be “{text}”. It needs a number."))
         })?;
-        let name = trophic_core::canonical_name(key.trim_start_matches("param.").trim_end_matches("(0)"));
+        let name =
+            trophic_core::internal::canonical_name(key.trim_start_matches("param.").trim_end_matches("(0)"));
         if key == "t" {
             document.t_end = Some(number);
         } else {

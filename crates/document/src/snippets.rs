@@ -1,5 +1,7 @@
 //! What an author pastes into course notes.
 
+use std::sync::Arc;
+
 use trophic_figure::escape;
 
 use crate::packing::pack;
@@ -59,7 +61,14 @@ fn element(page: &str, document: &Document) -> String {
         .map(|(key, value)| format!("{key}={value}"));
     let values: Vec<String> =
         named.chain(starts).chain(document.t_end.map(|span| format!("t={span}"))).chain(options).collect();
-    let (attributes, content) = if document.starts.is_empty() && document.zoom.is_empty() {
+    let is_plain = |(key, value): (&String, &Arc<str>)| {
+        key.starts_with("show.") || !value.contains([';', ',', '=', '\n'])
+    };
+    let is_readable = document.starts.is_empty()
+        && document.zoom.is_empty()
+        && document.view != "paper"
+        && document.options.0.iter().all(is_plain);
+    let (attributes, content) = if is_readable {
         let attributes = [
             ("view", Some(document.view.as_str()).filter(|view| !view.is_empty())),
             ("scenario", document.scenario.as_deref()),
@@ -73,7 +82,7 @@ fn element(page: &str, document: &Document) -> String {
             format!("\n{}\n", document.model.trim().replace('&', "&amp;").replace('<', "&lt;")),
         )
     } else {
-        (format!(" doc=\"{}\"", pack(document)), String::new())
+        (format!(" doc=\"{}\"", pack(&document.portable())), String::new())
     };
     format!(
         "<script src=\"{}\" defer></script>\n<trophic-model{attributes}>{content}</trophic-model>",

@@ -7,7 +7,7 @@ use std::rc::Rc;
 
 use js_sys::WebAssembly::{Instance, Module, Table};
 use js_sys::{Object, Reflect, Uint8Array};
-use trophic_core::kernels::{Compiled, kernel_math, set_loader};
+use trophic_core::internal::{Compiled, kernel_math, set_loader};
 use wasm_bindgen::prelude::*;
 
 thread_local! {

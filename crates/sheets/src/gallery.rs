@@ -1,7 +1,8 @@
 //! The gallery: a thumbnail and a line for each model and lesson.
 
 use serde::{Deserialize, Serialize};
-use trophic_core::{self as core, Request, SimulateOptions, describe, evenly_spaced, examples};
+use trophic_core::internal::evenly_spaced;
+use trophic_core::{self as core, Request, SimulateOptions, describe, examples};
 use trophic_document::{Document, LESSON_TEXT};
 use trophic_views::Html;
 use trophic_views::sheet::{Block, Edit};

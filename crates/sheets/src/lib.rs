@@ -1,5 +1,6 @@
 //! The views beyond Explore. Each is a function from the document, and the results that have arrived, to a
-//! sheet. This module runs only in workers, which load it when the first of these views is opened.
+//! sheet. This module runs only in workers, which load it on demand: for these views, for
+//! imports and exports, and for Explore's cycles.
 
 mod analysis;
 mod bifurcations;
@@ -21,8 +22,8 @@ mod web;
 
 use trophic_core::{Error, Result};
 use trophic_views::job;
-use trophic_views::jobs::{self, Handler, Job, handler, respond};
-use trophic_views::sheet::{Block, Compose, Export, Import, Sheet};
+use trophic_views::jobs::{self, Export, Handler, Import, Job, handler, respond};
+use trophic_views::sheet::{Block, Compose, Sheet};
 use wasm_bindgen::prelude::wasm_bindgen;
 
 use desk::Desk;

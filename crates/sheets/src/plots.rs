@@ -89,3 +89,17 @@ pub fn sparklines(series: &[Vec<f64>]) -> Html {
         "svg class=\"sparklines\" viewBox=\"0 0 100 100\" preserveAspectRatio=\"none\" aria-hidden=\"true\"",
     )
 }
+
+/// Where a node of a graph stands: at the height of its level, whose nodes share the width evenly.
+pub fn in_rows(levels: &[usize], width: f64, node: usize) -> Point {
+    let count = |among: &[usize]| among.iter().filter(|&&it| it == levels[node]).count() as f64;
+    [width * (count(&levels[..node]) + 0.5) / count(levels), levels[node] as f64]
+}
+
+/// A link between two nodes, which bows to its right by this share of its length.
+pub fn arc(from: Point, to: Point, bow: f64) -> Vec<Point> {
+    let aside = [to[1] - from[1], from[0] - to[0]];
+    let along =
+        |s: f64| [0, 1].map(|c| from[c] + s * (to[c] - from[c]) + 4.0 * bow * s * (1.0 - s) * aside[c]);
+    (0..=20).map(|step| along(f64::from(step) / 20.0)).collect()
+}

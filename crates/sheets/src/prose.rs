@@ -1,6 +1,7 @@
 //! Running text with formulas and tables, for the page, Markdown and LaTeX alike.
 
-use trophic_core::{Formula, latex_text};
+use trophic_core::Formula;
+use trophic_core::internal::latex_text;
 use trophic_views::Html;
 
 #[derive(Clone)]

@@ -1,7 +1,8 @@
 //! The Series view: partial sums of the homotopy perturbation series over the numerical solution, and its terms.
 
 use serde::{Deserialize, Serialize};
-use trophic_core::{self as core, ClosedForm, Request, Series, evenly_spaced};
+use trophic_core::internal::evenly_spaced;
+use trophic_core::{self as core, ClosedForm, Request, Series};
 use trophic_figure::{Axis, Dash, Ink, Layer, Scale, Stroke, extent, number};
 use trophic_views::sheet::{Block, Control};
 use trophic_views::{Html, Subject};

@@ -1,7 +1,8 @@
 //! A parameter along the horizontal axis of a figure.
 
 use serde::{Deserialize, Serialize};
-use trophic_core::{Request, evenly_spaced};
+use trophic_core::Request;
+use trophic_core::internal::evenly_spaced;
 use trophic_figure::Axis;
 use trophic_views::sheet::{Block, Control, Plate, Target};
 use trophic_views::{Subject, labelled, range_around};
@@ -19,10 +20,7 @@ pub struct Swept {
 }
 
 pub fn no_parameter() -> Vec<Block> {
-    vec![Block::Headline(
-        "This model has no parameter to vary. Give a number a name, as in r = 1.".to_owned(),
-        false,
-    )]
+    vec![Block::headline("This model has no parameter to vary. Give a number a name, as in r = 1.")]
 }
 
 pub fn shown_variable(desk: &Desk) -> usize {
@@ -34,11 +32,11 @@ pub fn variable_select(desk: &Desk) -> Control {
 }
 
 pub fn parameter_symbol<'a>(subject: &'a Subject, name: &'a str) -> &'a str {
-    subject.model.parameters.iter().find(|it| it.name == name).map_or(name, |it| &it.symbol)
+    subject.parameter(name).map_or(name, |it| &it.symbol)
 }
 
 pub fn parameter_axis(subject: &Subject, name: &str, range: [f64; 2]) -> Axis {
-    let parameter = subject.model.parameters.iter().find(|it| it.name == name);
+    let parameter = subject.parameter(name);
     Axis::exact(parameter.map_or(name.to_owned(), |it| labelled(&it.description, &it.symbol)), range)
 }
 

@@ -60,6 +60,7 @@ pub fn fix_label(fix: &Fix) -> String {
         Fix::Define(names) if names.len() == 1 => format!("Add {} as a parameter", names[0]),
         Fix::Define(names) if names.len() > 8 => format!("Add {} parameters", names.len()),
         Fix::Define(names) => format!("Add {} as parameters", names.join(", ")),
+        _ => "Mend it".to_owned(),
     }
 }
 
@@ -83,6 +84,7 @@ pub fn apply_fix(text: &str, place: Option<Place>, fix: &Fix) -> String {
             let end = (line..lines.len()).find(|&k| lines[k].trim().is_empty()).unwrap_or(lines.len());
             lines.splice(end..end, names.iter().map(|name| format!("{name} = 1")));
         }
+        _ => {}
     }
     lines.join("\n")
 }

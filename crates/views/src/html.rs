@@ -11,6 +11,10 @@ impl Html {
         Self(escape(text))
     }
 
+    pub fn problem(message: &str) -> Self {
+        Self::text(message).within("p class=\"problem\"")
+    }
+
     /// MathML that core has printed, which holds only names and numbers.
     pub fn math(mathml: &str) -> Self {
         Self(mathml.to_owned())

@@ -1,8 +1,8 @@
 //! Work for a worker. Page and workers come from one build, so a job and its result cross as compact bytes.
 
-use serde::Serialize;
 use serde::de::DeserializeOwned;
-use trophic_core::{Error, Result};
+use serde::{Deserialize, Serialize};
+use trophic_core::{Error, ExportFormat, ImportFormat, Imported, Request, Result};
 
 use crate::explore::{Fate, FindEquilibria, Trajectories};
 
@@ -32,6 +32,22 @@ macro_rules! job {
             }
         }
     };
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Export(pub Request, pub ExportFormat, pub f64);
+
+impl Job for Export {
+    type Output = String;
+    const NAME: &str = "Export";
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Import(pub String, pub ImportFormat);
+
+impl Job for Import {
+    type Output = Imported;
+    const NAME: &str = "Import";
 }
 
 /// A job's name, and what turns its bytes into the bytes of its result.

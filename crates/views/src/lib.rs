@@ -1,6 +1,7 @@
 //! The Explore view, and what all views share: the model on show, words, tables, and the sheet that any
 //! other view is described as. Nothing here knows of a browser, so all of it is tested natively.
 
+mod edit;
 pub mod editing;
 pub mod explore;
 mod html;

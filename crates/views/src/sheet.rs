@@ -4,10 +4,10 @@
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
-use trophic_core::{ExportFormat, ImportFormat, Imported, Request};
 use trophic_document::{Document, Options};
 use trophic_figure::Figure;
 
+pub use crate::edit::{Edit, Target};
 use crate::jobs::Job;
 use crate::{Html, Table};
 
@@ -29,8 +29,8 @@ pub enum Block {
     },
     Control(Control),
     Plate(Arc<Plate>),
-    /// One of Explore's own figures, by id.
-    Explored(String),
+    /// Explore's own time series.
+    TimeSeries,
     /// A document of its own, as in a link, shown as an embed would show it.
     Live(String),
     /// A large button.
@@ -38,6 +38,15 @@ pub enum Block {
 }
 
 impl Block {
+    /// Holds a place, so that the blocks after it keep their state.
+    pub fn empty() -> Self {
+        Self::Html(Html::default())
+    }
+
+    pub fn headline(text: impl Into<String>) -> Self {
+        Self::Headline(text.into(), false)
+    }
+
     pub fn note(text: &str) -> Self {
         Self::Html(Html::text(text).within("p class=\"note\""))
     }
@@ -77,45 +86,7 @@ impl Block {
             Self::Plate(plate) => format!("plate {}", plate.id),
             Self::Live(_) => format!("live {position}"),
             Self::Card(..) => format!("card {position}"),
-            Self::Explored(id) => format!("explored {id}"),
-        }
-    }
-}
-
-/// A change to the document.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub enum Edit {
-    Set(Target, f64),
-    Option(String, String),
-    View(String),
-    /// Forgets the zoom of a figure.
-    Unzoom(String),
-    ClearStarts,
-    /// Replaces the whole document.
-    Open(Box<Document>),
-}
-
-/// A number in the document.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub enum Target {
-    Parameter(String),
-    Start(String),
-    Option(String),
-    TimeSpan,
-}
-
-impl Edit {
-    pub fn apply(self, document: &mut Document) {
-        match self {
-            Self::Set(Target::Parameter(name), value) => _ = document.params.insert(name, value),
-            Self::Set(Target::Start(name), value) => _ = document.initial.insert(name, value),
-            Self::Set(Target::Option(key), value) => document.options.set(&key, value),
-            Self::Set(Target::TimeSpan, value) => document.t_end = Some(value),
-            Self::Option(key, value) => document.options.set(&key, value),
-            Self::Open(other) => *document = *other,
-            Self::ClearStarts => document.starts.clear(),
-            Self::View(view) => document.view = view,
-            Self::Unzoom(figure) => _ = document.zoom.remove(&figure),
+            Self::TimeSeries => "time series".to_owned(),
         }
     }
 }
@@ -287,20 +258,4 @@ pub struct Sheet {
 impl Job for Compose {
     type Output = Sheet;
     const NAME: &str = "Compose";
-}
-
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Export(pub Request, pub ExportFormat, pub f64);
-
-impl Job for Export {
-    type Output = String;
-    const NAME: &str = "Export";
-}
-
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Import(pub String, pub ImportFormat);
-
-impl Job for Import {
-    type Output = Imported;
-    const NAME: &str = "Import";
 }

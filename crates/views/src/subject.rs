@@ -33,6 +33,14 @@ impl Subject {
         self.model.variables.iter().position(|variable| variable.name == name)
     }
 
+    pub fn parameter(&self, name: &str) -> Option<&Parameter> {
+        self.model.parameters.iter().find(|parameter| parameter.name == name)
+    }
+
+    pub fn names(&self) -> Vec<String> {
+        self.model.variables.iter().map(|variable| variable.name.clone()).collect()
+    }
+
     /// The variable that an option names, or else the one with this index.
     pub fn chosen_variable(&self, options: &Options, key: &str, otherwise: usize) -> usize {
         options.text(key).and_then(|name| self.index_of(name)).unwrap_or(otherwise.min(self.dimension() - 1))
@@ -40,8 +48,10 @@ impl Subject {
 
     /// The parameter that an option names, or else the model's own choice.
     pub fn chosen_parameter(&self, options: &Options, key: &str) -> Option<&Parameter> {
-        let named = |name: &str| self.model.parameters.iter().find(|parameter| parameter.name == name);
-        options.text(key).and_then(named).or_else(|| named(self.model.sweep.as_deref()?))
+        options
+            .text(key)
+            .and_then(|name| self.parameter(name))
+            .or_else(|| self.parameter(self.model.sweep.as_deref()?))
     }
 
     /// The request with other starting values. A population cannot start below zero, so it starts at zero.

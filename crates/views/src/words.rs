@@ -1,16 +1,8 @@
 //! Small pieces of English.
 
-use trophic_core::ComplexNumber;
+pub use trophic_core::internal::{list, tuple};
+use trophic_core::{ComplexNumber, Outcome};
 use trophic_figure::number;
-
-/// "a", "a and b", "a, b and c".
-pub fn list(items: impl IntoIterator<Item = String>) -> String {
-    let items: Vec<String> = items.into_iter().collect();
-    match items.split_last() {
-        Some((last, others)) if !others.is_empty() => format!("{} and {last}", others.join(", ")),
-        _ => items.concat(),
-    }
-}
 
 /// Capitalises a sentence, unless it starts with one of the model's symbols.
 pub fn sentence(text: &str) -> String {
@@ -22,10 +14,24 @@ pub fn plural<'a>(count: usize, one: &'a str, many: &'a str) -> &'a str {
     if count == 1 { one } else { many }
 }
 
-/// "(0.747, 0, 4.04)", or a bare number for one variable.
-pub fn tuple(values: &[f64], digits: usize) -> String {
-    let inside = values.iter().map(|&value| number(value, digits)).collect::<Vec<_>>().join(", ");
-    if values.len() == 1 { inside } else { format!("({inside})") }
+/// How a trajectory behaves in the end, in a word or two.
+pub fn behaviour(outcome: Outcome) -> &'static str {
+    match outcome {
+        Outcome::Steady => "steady",
+        Outcome::Cycle => "cycling",
+        Outcome::Chaos => "chaotic",
+        Outcome::Irregular => "irregular",
+        Outcome::Widening => "widening swings",
+        Outcome::Unbounded => "unbounded",
+        Outcome::Undefined => "undefined",
+        _ => "not settled",
+    }
+}
+
+/// "λ₁₂".
+pub fn indexed(symbol: &str, index: usize) -> String {
+    let lowered = |digit: char| char::from_u32(u32::from('₀') + digit.to_digit(10)?);
+    symbol.chars().chain(index.to_string().chars().filter_map(lowered)).collect()
 }
 
 /// Each real number and each conjugate pair once: "−0.0078 ± 0.22i, −0.11".

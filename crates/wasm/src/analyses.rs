@@ -120,7 +120,8 @@ fn fit(fields: &Fields) -> Result<JsValue> {
 
 fn envelope(fields: &Fields) -> Result<JsValue> {
     let request = fields.request(&["kind", "parameter", "range", "count"])?;
-    let values = core::evenly_spaced(fields.required("range")?, fields.optional("count")?.unwrap_or(60))?;
+    let values =
+        core::internal::evenly_spaced(fields.required("range")?, fields.optional("count")?.unwrap_or(60))?;
     plain(&core::envelope(&request, &fields.required::<String>("parameter")?, &values)?)
 }
 
@@ -170,7 +171,7 @@ fn orbit_diagram(fields: &Fields) -> Result<JsValue> {
     let mut options = core::OrbitOptions::default();
     options.parameter = fields.required("parameter")?;
     options.values =
-        core::evenly_spaced(fields.required("range")?, fields.optional("count")?.unwrap_or(1000))?;
+        core::internal::evenly_spaced(fields.required("range")?, fields.optional("count")?.unwrap_or(1000))?;
     options.variable = fields.optional("variable")?;
     (options.transient, options.t_end) = (fields.optional("transient")?, fields.optional("tEnd")?);
     options.lyapunov = fields.optional("lyapunov")?.unwrap_or(false);

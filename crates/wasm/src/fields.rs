@@ -1,7 +1,7 @@
 //! Reads a request object field by field, so that an error can name the field and what it should be.
 
 use js_sys::{Array, ArrayBuffer, Float64Array, Map, Uint8Array};
-use trophic_core::{Error, Noise, NoiseKind, Request, Result, Source};
+use trophic_core::{Error, Noise, NoiseKind, Request, Result};
 use wasm_bindgen::prelude::*;
 
 const COMMON: [&str; 8] = ["model", "example", "scenario", "params", "initial", "rtol", "atol", "compile"];
@@ -45,15 +45,15 @@ impl Fields {
     /// The common fields, after checking that there are no others but `own`.
     pub fn request(&self, own: &[&str]) -> Result<Request> {
         self.allow(&[&COMMON, own].concat())?;
-        let mut request = Request::new(match (self.optional("model")?, self.optional("example")?) {
-            (Some(text), None) => Source::Text(text),
-            (None, Some(id)) => Source::Example(id),
+        let mut request = match (self.optional::<String>("model")?, self.optional::<String>("example")?) {
+            (Some(text), None) => Request::text(&text),
+            (None, Some(id)) => Request::example(&id),
             _ => {
                 return Err(Error::invalid(
                     "Give either model, with its text, or example, with a bundled id.",
                 ));
             }
-        });
+        };
         request.scenario = self.optional("scenario")?;
         request.params = self.optional("params")?.map_or_else(Vec::new, ByName::into_inner);
         request.initial = self.optional("initial")?.map_or_else(Vec::new, ByName::into_inner);
@@ -128,11 +128,11 @@ impl Read for Text {
                 .ok_or_else(|| expected(name, "a string, a Uint8Array or an ArrayBuffer"));
         }
         let bytes = value.dyn_ref::<Uint8Array>().cloned().unwrap_or_else(|| Uint8Array::new(value));
-        match bytes.length() as usize <= 4 * trophic_core::LONGEST_DATA {
-            true => Ok(Self(trophic_core::decode_text(&bytes.to_vec()))),
+        match bytes.length() as usize <= 4 * trophic_core::internal::DATA_BYTES {
+            true => Ok(Self(trophic_core::internal::decode_text(&bytes.to_vec()))),
             false => Err(Error::limit(format!(
                 "{name} is longer than the limit of {} bytes.",
-                trophic_core::LONGEST_DATA
+                trophic_core::internal::DATA_BYTES
             ))),
         }
     }
@@ -156,8 +156,8 @@ impl<T: Read> Read for Vec<T> {
             return Err(expected(name, "an array"));
         }
         let (items, each): (&Array, _) = (value.unchecked_ref(), format!("Each item of {name}"));
-        if items.length() as usize > trophic_core::LONGEST_LIST {
-            let (count, limit) = (items.length(), trophic_core::LONGEST_LIST);
+        if items.length() as usize > trophic_core::internal::OUTPUT_TIMES {
+            let (count, limit) = (items.length(), trophic_core::internal::OUTPUT_TIMES);
             return Err(Error::limit(format!("{name} has {count} items; the limit is {limit}.")));
         }
         items.iter().map(|item| T::read(&each, &item)).collect()

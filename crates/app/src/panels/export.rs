@@ -5,7 +5,7 @@ use std::sync::Arc;
 use leptos::prelude::*;
 use trophic_core::ExportFormat;
 use trophic_figure::{Theme, number, svg};
-use trophic_views::sheet::Export;
+use trophic_views::jobs::Export;
 use trophic_views::{Cell, Html, Table};
 use wasm_bindgen::JsCast;
 

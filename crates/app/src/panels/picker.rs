@@ -2,7 +2,7 @@
 
 use leptos::prelude::*;
 use trophic_core::examples;
-use trophic_document::{Document, Drafts};
+use trophic_document::{DATA_TEXT, Document, Drafts, LESSON_TEXT};
 
 use crate::session::Session;
 
@@ -19,6 +19,16 @@ N(0) = 5, P(0) = 1
 @time 50
 ";
 
+fn draft_title(draft: &Document) -> String {
+    match draft.options.text(LESSON_TEXT) {
+        Some(text) => {
+            format!("Lesson: {}", text.lines().find_map(|line| line.strip_prefix("# ")).unwrap_or("untitled"))
+        }
+        None if draft.options.text(DATA_TEXT).is_some() => format!("{}, with data", draft.title()),
+        None => draft.title(),
+    }
+}
+
 pub fn picker(session: Session, drafts: RwSignal<Drafts>, editing: RwSignal<bool>) -> AnyView {
     let chosen = Memo::new(move |_| {
         session
@@ -30,7 +40,7 @@ pub fn picker(session: Session, drafts: RwSignal<Drafts>, editing: RwSignal<bool
         drafts.read().all().filter(|draft| draft.draft != open_draft.get()).collect::<Vec<_>>()
     });
     let typed = move || {
-        let option = |(index, draft): (usize, Document)| view! { <option value=format!("{DRAFT}{index}")>{draft.title()}</option> };
+        let option = |(index, draft): (usize, Document)| view! { <option value=format!("{DRAFT}{index}")>{draft_title(&draft)}</option> };
         let options: Vec<_> = others.get().into_iter().enumerate().map(option).collect();
         (!options.is_empty()).then(|| view! { <optgroup label="Typed by you">{options}</optgroup> })
     };
@@ -44,7 +54,12 @@ pub fn picker(session: Session, drafts: RwSignal<Drafts>, editing: RwSignal<bool
             None => Document::of_example(&id).ok(),
         };
         if let Some(next) = next {
-            session.open(Document { view: session.snapshot().view, ..next });
+            let brings_its_view = [LESSON_TEXT, DATA_TEXT].iter().any(|key| next.options.text(key).is_some());
+            session.open(if brings_its_view {
+                next
+            } else {
+                Document { view: session.snapshot().view, ..next }
+            });
             editing.update(|editing| *editing |= id == NEW);
         }
     };

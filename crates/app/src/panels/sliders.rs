@@ -62,7 +62,7 @@ fn slider(session: Session, dial: Dial) -> AnyView {
         let (subject, dial) = (session.subject.get()?, dial.read_value());
         match variable {
             Some(_) => subject.model.variables.iter().find(|it| it.name == dial.name).map(|it| it.initial),
-            None => subject.model.parameters.iter().find(|it| it.name == dial.name).map(|it| it.value),
+            None => subject.parameter(&dial.name).map(|it| it.value),
         }
     });
     let value = Signal::derive(move || state.get().unwrap_or(0.0));
@@ -130,7 +130,7 @@ pub fn chosen(session: Session) -> Choices {
     match session.options.read().text(SLIDERS) {
         Some(keys) => {
             let wanted: Vec<String> =
-                keys.split(',').map(|key| trophic_core::canonical_name(key.trim())).collect();
+                keys.split(',').map(|key| trophic_core::internal::canonical_name(key.trim())).collect();
             all.into_iter().filter(|(key, _)| wanted.contains(key)).collect()
         }
         None => all.into_iter().take(3).collect(),

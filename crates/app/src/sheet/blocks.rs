@@ -34,9 +34,7 @@ pub fn blocks(setting: Setting, all: Signal<Vec<Block>>) -> AnyView {
         // A block that is on its way out keeps its last content.
         block(
             setting,
-            Memo::new(move |last: Option<&Block>| {
-                find().or(last.cloned()).unwrap_or(Block::Html(Default::default()))
-            }),
+            Memo::new(move |last: Option<&Block>| find().or(last.cloned()).unwrap_or(Block::empty())),
         )
     };
     view! { <For each=move || identities.get() key=Clone::clone children=child /> }.into_any()
@@ -112,18 +110,8 @@ fn block(setting: Setting, block: Memo<Block>) -> AnyView {
                 Memo::new(move |_| if let Block::Live(it) = block.get() { it } else { String::new() });
             super::live::figure(session, fragment.into())
         }
-        Block::Explored(id) => {
-            let is_time = id == time::ID;
-            when(
-                move || views::shows(session, &id),
-                move || {
-                    if is_time {
-                        Live::new(session).time_series()
-                    } else {
-                        Live::new(session).phase_portrait()
-                    }
-                },
-            )
+        Block::TimeSeries => {
+            when(move || views::shows(session, time::ID), move || Live::new(session).time_series())
         }
     }
 }

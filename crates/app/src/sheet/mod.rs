@@ -26,7 +26,7 @@ pub type Fetch = Callback<(String, Arc<dyn Fn(Sheet) + Send + Sync>)>;
 
 pub fn table_source(fetch: Fetch, id: String) -> TableSource {
     Callback::new(move |then: Arc<dyn Fn(trophic_views::Table) + Send + Sync>| {
-        fetch.run((id.clone(), Arc::new(move |sheet| then(sheet.table.unwrap_or_default()))));
+        fetch.run((id.clone(), Arc::new(move |sheet| sheet.table.into_iter().for_each(&*then))));
     })
 }
 
@@ -36,7 +36,9 @@ pub fn view(session: Session, id: &'static str) -> AnyView {
         let model = session.written.get()?.text.clone();
         let shown = (session.mode.get() != Mode::Full)
             .then(|| views::chosen_figures(session).into_iter().map(str::to_owned).collect());
-        let document = session.read(|document| Document { model, view: id.to_owned(), ..document.clone() });
+        let document =
+            session.read(|document| if id == "data" { document.clone() } else { document.portable() });
+        let document = Document { model, view: id.to_owned(), ..document };
         Some(Compose { document, shown, parts: streams.parts(), wanted })
     };
     let composed = Work::new(session, Crew::Desk, move |_| question(None));
@@ -50,8 +52,12 @@ pub fn view(session: Session, id: &'static str) -> AnyView {
         }
     });
     let fetch: Fetch = Callback::new(move |(wanted, then): (String, Arc<dyn Fn(Sheet) + Send + Sync>)| {
-        untrack(|| question(Some(wanted)))
-            .inspect(|question| pool::ask(question, move |sheet| then(sheet.unwrap_or_default())));
+        untrack(|| question(Some(wanted))).inspect(|question| {
+            pool::ask(question, move |sheet| match sheet {
+                Ok(sheet) => then(sheet),
+                Err(error) => _ = composed.status.error.try_set(Some(error.message)),
+            })
+        });
     });
     let tables = Memo::new(move |_| tables.get());
     let listed = live(move || {

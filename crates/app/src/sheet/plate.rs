@@ -20,12 +20,9 @@ const REACH: f64 = 16.0;
 fn value_of(session: Session, target: &Target) -> Option<f64> {
     let subject = session.subject.get()?;
     match target {
-        Target::Parameter(name) => {
-            subject.model.parameters.iter().find(|it| it.name == *name).map(|it| it.value)
-        }
+        Target::Parameter(name) => subject.parameter(name).map(|it| it.value),
         Target::Start(name) => subject.index_of(name).map(|i| subject.model.variables[i].initial),
         Target::Option(key) => session.options.read().number(key),
-        Target::TimeSpan => Some(subject.t_end),
     }
 }
 

@@ -2,7 +2,7 @@
 
 use leptos::prelude::*;
 use trophic_document::Mode;
-use trophic_views::explore::{Fate, equilibria, fate, phase, time};
+use trophic_views::explore::{Fate, FindEquilibria, equilibria, fate, phase, time};
 use trophic_views::sheet::{Block, SENTENCE};
 
 use super::shows;
@@ -25,7 +25,7 @@ pub fn view(session: Session) -> AnyView {
             fate::in_words(
                 &done.subject,
                 &done.output,
-                found.ok().filter(|_| subject.request.params == done.subject.request.params),
+                found.ok().filter(|_| FindEquilibria::new(subject) == FindEquilibria::new(&done.subject)),
             )
         });
         with_others.unwrap_or_else(|| fate::in_words(&done.subject, &done.output, None))
@@ -36,9 +36,7 @@ pub fn view(session: Session) -> AnyView {
         let listing = live
             .with_equilibria(|subject, found| equilibria::listing(subject, found, &session.options.read()));
         // The note's holder is always there, so that the listing keeps its place and its open rows.
-        std::iter::once(early_end.map_or(Block::Html(Default::default()), |text| Block::note(&text)))
-            .chain(listing)
-            .collect()
+        std::iter::once(early_end.map_or(Block::empty(), |text| Block::note(&text))).chain(listing).collect()
     });
     let table = at_once(move || live.with_equilibria(|_, found| found.ok().map(equilibria::table)).flatten());
     Exhibit::table("equilibria", "Equilibria", table).list(session);

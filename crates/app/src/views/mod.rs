@@ -142,9 +142,9 @@ pub fn tabs(session: Session) -> AnyView {
         };
         let is_current = move || chosen(session).id == view.id;
         let is_offered = move || match view.id {
-            "paper" => {
-                session.read(|document| document.example.as_deref().is_some_and(trophic_core::is_from_paper))
-            }
+            "paper" => session.read(|document| {
+                document.example.as_deref().is_some_and(trophic_core::internal::is_from_paper)
+            }),
             "lesson" => session.options.read().0.keys().any(|key| key.starts_with("lesson.")),
             id => id != "gallery",
         };

@@ -107,25 +107,14 @@ impl Voyage for Metered {
     }
 }
 
-/// The tangents follow the rates, and know nothing of the jump that they get at a switch.
-pub fn require_continuous(system: &System) -> Result<()> {
-    match system.has_state_switches() {
-        true => Err(Error::invalid(
-            "Lyapunov exponents need rates without jumps. Replace the comparison by a smooth step, such as tanh.",
-        )),
-        false => Ok(()),
-    }
-}
-
 /// By default the run lasts a hundred of the model's time spans, and the first tenth is left out.
 pub fn lyapunov(request: &Request, transient: Option<f64>, t_end: Option<f64>) -> Result<Lyapunov> {
     let mut system = System::of(request)?;
     system.require_small()?;
-    require_continuous(&system)?;
-    system.rtol = request.rtol.map_or(1e-8, |_| system.rtol);
-    let t_end = t_end.unwrap_or(100.0 * system.time_span);
-    let (n, span) =
-        (system.dimension(), super::observed(&system, transient.or(Some(0.1 * t_end)), Some(t_end), 0.0)?);
+    system.require_no_jumps("Lyapunov exponents")?;
+    system.loosen(request, 1e-8);
+
+    let (n, span) = (system.dimension(), super::observed(&system, transient, t_end, 100.0, 0.1)?);
     let extended = with_tangents(&system, n);
     let (mut solver, start) = (Solver::new(&extended), extended.initial.clone());
     let mut run = Metered {
@@ -172,4 +161,10 @@ fn kaplan_yorke(exponents: &[f64], errors: &[f64]) -> f64 {
         sum += exponent;
     }
     exponents.len() as f64
+}
+
+/// Whether an exponent that was measured over this span is clearly positive. On a torus a tangent's length only
+/// wanders, or grows in proportion to time: by a few e-folds at most.
+pub fn is_chaotic(exponent: f64, error: f64, span: f64) -> bool {
+    exponent > 1.5 * error && exponent * span > 12.0
 }

@@ -13,13 +13,20 @@ use crate::error::{Error, Result};
 use crate::model::System;
 use crate::simulate::check_span;
 
-/// When observation starts and ends. By default it ends after `spans` of the model's time span, and starts half way.
-fn observed(system: &System, transient: Option<f64>, t_end: Option<f64>, spans: f64) -> Result<[f64; 2]> {
+/// When observation starts and ends. By default it ends after `spans` of the model's time span, and starts at
+/// this share of the run.
+fn observed(
+    system: &System,
+    transient: Option<f64>,
+    t_end: Option<f64>,
+    spans: f64,
+    share: f64,
+) -> Result<[f64; 2]> {
     let t_end = check_span(
         "tEnd",
         t_end.unwrap_or_else(|| (spans * system.time_span).max(2.0 * transient.unwrap_or(0.0))),
     )?;
-    let transient = check_span("transient", transient.unwrap_or(0.5 * t_end))?;
+    let transient = check_span("transient", transient.unwrap_or(share * t_end))?;
     match transient < t_end {
         true => Ok([transient, t_end]),
         false => Err(Error::invalid(format!("tEnd ({t_end}) must be later than transient ({transient})."))),

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::lyapunov::{Meter, require_continuous};
+use super::lyapunov::Meter;
 use super::tangent::with_tangents;
 use crate::error::Result;
 use crate::integrate::{Leg, Solver, StopReason, Voyage, Watch, sail};
@@ -26,6 +26,7 @@ pub struct OrbitOptions {
     /// Also estimate the largest Lyapunov exponent.
     pub lyapunov: bool,
     /// The operations allowed for each value.
+    #[doc(hidden)]
     pub work: Option<u64>,
 }
 
@@ -85,12 +86,12 @@ pub fn orbit_diagram(request: &Request, options: &OrbitOptions) -> Result<OrbitD
     let model = request.model()?;
     let varied = Varied::over(&model, &options.parameter, &options.values)?;
     let mut system = System::new(&model, request, &[varied])?;
-    system.rtol = request.rtol.map_or(1e-8, |_| system.rtol);
+    system.loosen(request, 1e-8);
     let (n, count) = (system.dimension(), options.values.len());
     let variable = options.variable.as_ref().map_or(Ok(n - 1), |name| model.variable(name))?;
-    let span = super::observed(&system, options.transient, options.t_end, 10.0)?;
+    let span = super::observed(&system, options.transient, options.t_end, 10.0, 0.5)?;
     if options.lyapunov {
-        require_continuous(&system)?;
+        system.require_no_jumps("Lyapunov exponents")?;
         system = with_tangents(&system, 1);
     }
     let column = |&value: &f64| Column {

@@ -35,8 +35,8 @@ pub fn poincare(request: &Request, options: &SectionOptions) -> Result<Section> 
     let model = request.model()?;
     let system = System::new(&model, request, &[])?;
     let i = options.variable.as_ref().map_or(Ok(system.dimension() - 1), |name| model.variable(name))?;
-    let t_end = options.t_end.unwrap_or(100.0 * system.time_span);
-    let [start, end] = super::observed(&system, options.transient.or(Some(0.1 * t_end)), Some(t_end), 0.0)?;
+
+    let [start, end] = super::observed(&system, options.transient, options.t_end, 100.0, 0.1)?;
     if options.level.is_some_and(|level| !level.is_finite()) {
         return Err(Error::invalid("level must be a finite number."));
     }

@@ -133,3 +133,9 @@ impl Stepper {
         None
     }
 }
+
+/// Steps in a parameter are a share of its range, but finer near zero, where much may be crowded.
+pub fn parameter_unit([low, high]: [f64; 2], value: f64) -> f64 {
+    let floor = if low > 0.0 || high < 0.0 { low.abs().min(high.abs()) } else { 0.02 * (high - low) };
+    (high - low).min(4.0 * value.abs().max(floor))
+}

@@ -4,13 +4,13 @@
 //! Fold: J v = 0. Transcritical: the same for the absent variables' part of J. Hopf: (J² + κ) v = 0, which stays
 //! regular where κ reaches zero at a Bogdanov-Takens point.
 
+use crate::continuation::parameter_unit;
 use crate::continuation::{Bordered, Curve};
 use crate::graph::{Id, Input, Tape};
 use crate::kernel::Kernel;
 use crate::linear::{Matrix, Vector};
 use crate::model::{System, Varied};
 use crate::sweep::Bifurcation;
-use crate::sweep::curve::parameter_unit;
 
 pub struct Defining {
     pub kind: Bifurcation,

@@ -34,6 +34,7 @@ pub struct BifurcationCurve {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
 pub enum CodimensionTwo {
     BogdanovTakens,
     Cusp,
@@ -53,6 +54,7 @@ pub struct CurvePoint {
 /// Curves are picked up where they cross these lines of the window, each way.
 const LINES: [f64; 6] = [0.517, 0.004, 0.996, 0.287, 0.761, 0.083];
 
+/// The fold, transcritical and Hopf curves over two parameters.
 pub fn curves(request: &Request, parameters: &[String; 2], ranges: [[f64; 2]; 2]) -> Result<Curves> {
     let model = request.model()?;
     let varied =

@@ -2,12 +2,12 @@
 
 use super::defining::Defining;
 use super::{BifurcationCurve, CodimensionTwo, CurvePoint, Curves};
+use crate::continuation::parameter_unit;
 use crate::continuation::{Curve, Point, Segment, Stepper, correct};
 use crate::equilibria::field::Field;
 use crate::equilibria::stability::Linearisation;
 use crate::linear::{Complex, Matrix, Singular, Vector, eigenvector, part};
 use crate::model::{System, Varied};
-use crate::sweep::curve::parameter_unit;
 use crate::sweep::normal_form::Derivatives;
 use crate::sweep::{Bifurcation, BranchEnd, SpecialPoint};
 

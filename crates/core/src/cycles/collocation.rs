@@ -3,10 +3,10 @@
 
 use super::elimination::Rows;
 use super::mesh::{Mesh, STAGES, differentiation};
+use crate::continuation::parameter_unit;
 use crate::continuation::{Bordered, Curve};
 use crate::equilibria::field::{Face, Field};
 use crate::linear::{Vector, all_finite};
-use crate::sweep::curve::parameter_unit;
 
 /// What the last unknown is.
 #[derive(Clone)]

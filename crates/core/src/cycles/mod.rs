@@ -1,21 +1,19 @@
 //! Periodic orbits, stable or not: at one set of values, and along a parameter.
 
-mod branch;
-mod collocation;
-mod diagram;
+pub(crate) mod branch;
+pub(crate) mod collocation;
 mod elimination;
-mod floquet;
-mod mesh;
-mod search;
+pub(crate) mod floquet;
+pub(crate) mod mesh;
+pub(crate) mod search;
 mod starts;
 
 use serde::{Deserialize, Serialize};
 
-pub(crate) use diagram::add_to;
 pub(crate) use search::of_system;
 
 use crate::equilibria::Invasion;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::linear::ComplexNumber;
 use crate::model::{Request, System};
 
@@ -85,14 +83,10 @@ pub enum CycleEnd {
 
 pub(crate) fn require_smooth(system: &System) -> Result<()> {
     system.require_analysable()?;
-    match system.has_state_switches() {
-        true => Err(Error::invalid(
-            "Cycles are followed only where the rates have no jumps. Replace the comparison by a smooth step.",
-        )),
-        false => Ok(()),
-    }
+    system.require_no_jumps("Branches of cycles")
 }
 
+/// The periodic orbits that can be found at these values, stable or not.
 pub fn cycles(request: &Request) -> Result<Cycles> {
     let system = System::of(request)?;
     require_smooth(&system)?;

@@ -166,8 +166,7 @@ impl Hunt<'_, '_> {
                 Mesh::uniform(face.len()),
                 Driver::Push(vec![0.0; face.len()], 1.0),
             );
-            let Some(mut z) = orbits.adopt(&mut solver, &start, period, 0.0).filter(|_| face.len() >= 2)
-            else {
+            let Some(mut z) = orbits.adopt(&mut solver, &start, period).filter(|_| face.len() >= 2) else {
                 continue;
             };
             if backwards {

@@ -63,7 +63,7 @@ impl Orbits<'_, '_> {
     }
 
     /// Takes the orbit that a simulation has reached, and fits a mesh to it. It is not yet corrected.
-    pub fn adopt(&mut self, solver: &mut Solver, start: &[f64], period: f64, value: f64) -> Option<Vector> {
+    pub fn adopt(&mut self, solver: &mut Solver, start: &[f64], period: f64) -> Option<Vector> {
         let (n, mut knots, mut orbit) = (start.len(), vec![0.0], Vec::new());
         let (mut state, mut ln) = (vec![0.0; n], vec![0.0; n]);
         solver.restart(0.0, start);
@@ -84,12 +84,12 @@ impl Orbits<'_, '_> {
             knots.push(solver.t() / period);
         }
         self.mesh = Mesh::new(knots, self.face.len());
-        let mut z = Self::unknowns(orbit, period.ln(), value);
+        let mut z = Self::unknowns(orbit, period.ln(), 0.0);
         if let Some(mesh) = (self.mesh.intervals() > MOST_INTERVALS)
             .then(|| self.mesh.fitted(z.as_slice(), &self.coordinate_units(&z), LOAD))
             .flatten()
         {
-            z = Self::unknowns(self.mesh.resample(z.as_slice(), &mesh), period.ln(), value);
+            z = Self::unknowns(self.mesh.resample(z.as_slice(), &mesh), period.ln(), 0.0);
             self.mesh = mesh;
         }
         Some(z)

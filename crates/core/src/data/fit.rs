@@ -8,7 +8,7 @@ use crate::limits;
 use crate::linear::{Matrix, Singular, Vector, all_finite};
 use crate::model::{Model, Request, System};
 use crate::random::Random;
-use crate::sensitivity::{Source, require_no_jumps};
+use crate::sensitivity::Source;
 use crate::simulate::{self, SimulateOptions};
 
 const MOST_STEPS: usize = 80;
@@ -23,6 +23,7 @@ pub struct FitOptions {
     pub logarithmic: bool,
     /// 6 by default. Start 0 is at the present values, and each other is a seeded distance from them.
     pub starts: Option<usize>,
+    #[doc(hidden)]
     pub first_start: usize,
 }
 
@@ -150,10 +151,11 @@ fn sources(model: &Model, system: &System, free: &[String]) -> Result<Vec<Source
     Ok(sources)
 }
 
+/// Least-squares estimates of the free parameters and starts. It may miss a better minimum.
 pub fn fit(request: &Request, data: &Data, options: &FitOptions) -> Result<Fit> {
     let model = request.model()?;
     let system = System::new(&model, request, &[])?;
-    require_no_jumps(&system)?;
+    system.require_no_jumps("Sensitivities")?;
     let (sources, starts, mut warnings) =
         (sources(&model, &system, &options.free)?, options.starts.unwrap_or(6), data.notes.clone());
     let mut cells: Vec<(usize, usize)> =

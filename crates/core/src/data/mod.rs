@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 pub use fit::{Fit, FitOptions, fit};
 
 use crate::error::{Error, Place, Result};
-use crate::language::names::{canonical, symbol};
+use crate::language::names::{canonical_name, symbol};
 use crate::limits;
 use crate::model::{Model, Request};
 use layout::Layout;
@@ -33,7 +33,7 @@ pub struct DataOptions {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Data {
-    pub headers: Vec<String>,
+    pub(crate) headers: Vec<String>,
     pub time: String,
     /// For each variable, its header if it is observed.
     pub columns: Vec<Option<String>>,
@@ -50,7 +50,7 @@ fn at_line(line: usize, message: String) -> Error {
 
 /// A header without a unit in brackets.
 fn plain(header: &str) -> String {
-    canonical(header.split(['(', '[']).next().unwrap_or(header).trim())
+    canonical_name(header.split(['(', '[']).next().unwrap_or(header).trim())
 }
 
 fn laid_out(model: &Model, text: &str) -> Result<Layout> {
@@ -71,6 +71,7 @@ pub fn data_headers(request: &Request, text: &str) -> Result<Vec<String>> {
     Ok(laid_out(&*request.model()?, text)?.headers)
 }
 
+/// Reads a table, and matches its columns to the variables.
 pub fn read_data(request: &Request, text: &str, options: &DataOptions) -> Result<Data> {
     let model = request.model()?;
     let Layout { headers, rows, delimiter, mut notes, has_header } = laid_out(&model, text)?;
@@ -154,7 +155,7 @@ pub fn read_data(request: &Request, text: &str, options: &DataOptions) -> Result
     }
     notes.extend(is_dated.then(|| "Dates are counted in days from the earliest.".to_owned()));
     let mut order: Vec<usize> = (0..rows.len()).collect();
-    crate::sort(&mut order, |&a, &b| moments[a].total_cmp(&moments[b]));
+    crate::order::sort(&mut order, |&a, &b| moments[a].total_cmp(&moments[b]));
     let series = |column: &Option<usize>| {
         order.iter().map(|&k| column.map_or(Ok(f64::NAN), |it| number(&rows[k], it))).collect()
     };

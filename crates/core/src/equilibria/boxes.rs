@@ -93,7 +93,7 @@ pub fn prune(
     let oddness =
         |point: &Vec<f64>| face.iter().map(|&i| rulers[i].position(point[i]).abs()).sum::<f64>().to_bits();
     let mut ranked: Vec<_> = stuck.iter().map(point).map(|point| (oddness(&point), point)).collect();
-    crate::sort(&mut ranked, |a, b| a.0.cmp(&b.0));
+    crate::order::sort(&mut ranked, |a, b| a.0.cmp(&b.0));
     pruned.undecided = ranked.into_iter().map(|(_, point)| point).collect();
     pruned
 }

@@ -99,7 +99,7 @@ impl<'a> Field<'a> {
             let with: Vec<Face> = faces.iter().map(|face| [&face[..], &[i]].concat()).collect();
             faces = if self.is_closed(i) { [faces, with].concat() } else { with };
         }
-        crate::sort(&mut faces, |a, b| a.len().cmp(&b.len()).then(a.cmp(b)));
+        crate::order::sort(&mut faces, |a, b| a.len().cmp(&b.len()).then(a.cmp(b)));
         faces
     }
 

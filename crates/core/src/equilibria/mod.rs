@@ -45,6 +45,7 @@ pub struct Continuum {
     pub attracting: Vec<bool>,
 }
 
+/// Every equilibrium that can be found, and whether it is proved that there are no others.
 pub fn equilibria(request: &Request) -> Result<Equilibria> {
     of_system(&System::of(request)?)
 }

@@ -99,7 +99,7 @@ impl Search<'_, '_> {
         } else if !(self.field.is_affine(face) && self.affine(face, effort.prove)) {
             self.nonlinear(face, effort);
         }
-        crate::sort(&mut self.found.roots[self.first..], |a, b| {
+        crate::order::sort(&mut self.found.roots[self.first..], |a, b| {
             a.state.partial_cmp(&b.state).unwrap_or(std::cmp::Ordering::Equal)
         });
     }

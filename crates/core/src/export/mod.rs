@@ -12,6 +12,7 @@ use crate::model::{Request, System};
 use crate::simulate::check_span;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
 pub enum ExportFormat {
     Latex,
     Python,
@@ -21,6 +22,7 @@ pub enum ExportFormat {
 }
 
 impl ExportFormat {
+    #[doc(hidden)]
     pub const ALL: [(&str, Self); 5] = [
         ("latex", Self::Latex),
         ("python", Self::Python),
@@ -29,11 +31,13 @@ impl ExportFormat {
         ("xpp", Self::Xpp),
     ];
 
+    #[doc(hidden)]
     pub fn extension(self) -> &'static str {
         ["tex", "py", "R", "m", "ode"][self as usize]
     }
 }
 
+/// The model with its present values, as LaTeX or as a script for another tool.
 pub fn export(request: &Request, format: ExportFormat, t_end: Option<f64>) -> Result<String> {
     let model = request.model()?;
     let mut system = System::new(&model, request, &[])?;

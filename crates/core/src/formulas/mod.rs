@@ -44,6 +44,7 @@ pub struct FaceFormulas {
     pub invasion: Vec<(String, Formula)>,
 }
 
+/// The Jacobian, the equilibria and the Hurwitz determinants, in symbols where they can be had.
 pub fn formulas(request: &Request) -> Result<Formulas> {
     let model = request.model()?;
     let mut system = System::new(&model, request, &[])?;

@@ -4,7 +4,7 @@ use std::cell::{OnceCell, RefCell};
 
 use num_traits::Signed;
 
-use crate::algebra::text::{Names, short};
+use crate::algebra::text::Names;
 use crate::algebra::{Exact, Fractions, expand};
 use crate::equilibria::field::Field;
 use crate::equilibria::{Equilibria, Equilibrium, enclose, of_system};
@@ -16,6 +16,7 @@ use crate::long_run::{LongRun, Outcome, Trial, survey};
 use crate::model::{Model, System};
 use crate::number::Interval;
 use crate::random::Random;
+use crate::wording;
 
 const STARTS: usize = 32;
 const RUN_WORK: u64 = 3_000_000;
@@ -152,12 +153,9 @@ impl<'a> Evidence<'a> {
 }
 
 pub fn tuple(state: &[f64]) -> String {
-    let parts: Vec<String> = state.iter().map(|&value| short(value, 4).replace('-', "−")).collect();
-    if let [only] = &parts[..] { only.clone() } else { format!("({})", parts.join(", ")) }
+    wording::tuple(state, 4)
 }
 
 pub fn listed<'n>(names: impl IntoIterator<Item = &'n String>) -> String {
-    let mut symbols: Vec<String> = names.into_iter().map(|name| symbol(name)).collect();
-    let last = symbols.pop().unwrap_or_default();
-    if symbols.is_empty() { last } else { format!("{} and {last}", symbols.join(", ")) }
+    wording::list(names.into_iter().map(|name| symbol(name)))
 }

@@ -119,6 +119,7 @@ impl Claim {
     }
 }
 
+/// Verdicts on positivity, boundedness, permanence and global stability, each with its argument.
 pub fn global(request: &Request) -> Result<Global> {
     let model = request.model()?;
     let mut system = System::new(&model, request, &[])?;

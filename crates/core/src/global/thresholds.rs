@@ -2,11 +2,12 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::equilibria::Stability;
 use crate::error::Result;
 use crate::long_run::{LongRun, Outcome, Trial, survey};
+use crate::model::describe;
 use crate::model::{Request, System, Varied};
 use crate::sweep::{Bifurcation, BranchEnd, SpecialPoint, Sweep, sweep};
-use crate::{Stability, describe};
 
 const RUN_WORK: u64 = 1_500_000;
 const SCANNED: usize = 6;

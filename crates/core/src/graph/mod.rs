@@ -6,9 +6,8 @@ mod tape;
 
 use rustc_hash::FxHashMap;
 
-pub use crate::language::syntax::Relation;
 use crate::number::Scalar;
-pub use crate::number::{Binary, Unary};
+pub use crate::number::{Binary, Relation, Unary};
 pub use tape::{Instruction, Layout, Machine, Tape};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]

@@ -2,7 +2,7 @@
 
 use super::at_line;
 use crate::error::{Error, Result};
-use crate::language::names::{canonical, symbol};
+use crate::language::names::{canonical_name, symbol};
 use crate::limits;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -148,7 +148,7 @@ impl<'a> Scanner<'a> {
         let plain = ["\\mathrm", "\\text", "\\mathit", "\\rm"]
             .iter()
             .fold(self.raw().to_owned(), |it, command| it.replace(command, ""));
-        canonical(&plain.chars().filter(|c| c.is_alphanumeric()).collect::<String>())
+        canonical_name(&plain.chars().filter(|c| c.is_alphanumeric()).collect::<String>())
     }
 
     fn argument(&mut self) -> Result<Vec<Piece>> {
@@ -246,7 +246,7 @@ impl<'a> Scanner<'a> {
             '−' | '–' => Sign('-'),
             '·' | '×' | '⋅' => Sign('*'),
             sign @ ('+' | '-' | '*' | '/') => Sign(sign),
-            c if c.is_alphabetic() => Name(canonical(&c.to_string())),
+            c if c.is_alphabetic() => Name(canonical_name(&c.to_string())),
             c if c.is_whitespace() || "&~".contains(c) => return Ok(()),
             c => return Err(self.fault(format!("“{c}” has no place in a system of equations here."))),
         };

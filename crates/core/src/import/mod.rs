@@ -9,15 +9,18 @@ mod xpp_lines;
 use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, ErrorKind, Place, Result};
-use crate::{Request, describe, limits};
+use crate::limits;
+use crate::model::{Request, describe};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
 pub enum ImportFormat {
     Xpp,
     Latex,
 }
 
 impl ImportFormat {
+    #[doc(hidden)]
     pub const ALL: [(&str, Self); 2] = [("xpp", Self::Xpp), ("latex", Self::Latex)];
 }
 
@@ -33,6 +36,7 @@ fn at_line(line: usize, message: impl Into<String>) -> Error {
     Error::syntax(Place { line, column: 1, length: 1 }, message)
 }
 
+/// Translates another notation into model text.
 pub fn import(text: &str, format: ImportFormat) -> Result<Imported> {
     if text.len() > limits::MODEL_BYTES {
         return Err(Error::limit(format!(

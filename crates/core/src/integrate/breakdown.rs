@@ -6,6 +6,7 @@ use super::flow::{Chart, Flow};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
 pub enum StopReason {
     End,
     /// A variable became infinite, or too large for a double.

@@ -1,7 +1,7 @@
 //! The pieces of a formula in MathML Core and in LaTeX.
 //! Names hold only letters, digits and `_`, so in MathML nothing of a user's needs escaping.
 
-use super::names::{base_and_subscript, canonical, plain_letter};
+use super::names::{base_and_subscript, canonical_name, plain_letter};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Markup {
@@ -17,7 +17,7 @@ pub fn math_element(content: &str) -> String {
 }
 
 fn latex_greek(letter: char) -> Option<String> {
-    let spelled = canonical(&letter.to_string());
+    let spelled = canonical_name(&letter.to_string());
     (('Α'..='ω').contains(&letter) && spelled.is_ascii())
         .then(|| if letter == 'ο' { "o".to_owned() } else { format!("\\{spelled} ") })
 }

@@ -68,7 +68,7 @@ pub fn plain_letter(c: char) -> char {
 }
 
 /// The spelling by which results and requests know a name.
-pub fn canonical(name: &str) -> String {
+pub fn canonical_name(name: &str) -> String {
     let mut spelled = String::new();
     for c in name.chars().map(plain_letter) {
         match GREEK.iter().find(|(letter, _)| *letter == c) {

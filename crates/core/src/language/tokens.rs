@@ -1,6 +1,6 @@
 //! Characters to tokens. Everything that pasting brings along is made plain here.
 
-use super::names::{canonical, plain_letter};
+use super::names::{canonical_name, plain_letter};
 use super::syntax::Relation;
 use crate::error::{Error, Fix, Place, Result};
 
@@ -167,7 +167,7 @@ impl Scanner {
             return self.number();
         }
         if c.is_alphabetic() || c == '_' {
-            return Ok(Kind::Name(canonical(&self.word())));
+            return Ok(Kind::Name(canonical_name(&self.word())));
         }
         if c == '⁻' || SUPERSCRIPTS.contains(c) {
             return self.superscript();

@@ -29,7 +29,7 @@ pub fn spectrum(matrix: &Matrix, sizes: &Matrix) -> Option<Vec<Eigenvalue>> {
         let noise = 64.0 * f64::EPSILON * sizes.max();
         found.extend(block_eigenvalues(block)?.into_iter().map(|value| Eigenvalue { value, noise }));
     }
-    crate::sort(&mut found, |a, b| {
+    crate::order::sort(&mut found, |a, b| {
         (b.value.re + 0.0).total_cmp(&(a.value.re + 0.0)).then(b.value.im.total_cmp(&a.value.im))
     });
     Some(found)

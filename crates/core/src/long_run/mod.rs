@@ -8,12 +8,11 @@ use std::cell::RefCell;
 
 use serde::{Deserialize, Serialize};
 
-use crate::chaos::lyapunov::{Meter, Metered};
+use crate::chaos::lyapunov::{Meter, Metered, is_chaotic};
 use crate::chaos::tangent::with_tangents;
 use crate::equilibria::field::Field;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::integrate::{Solver, Voyage, sail, sail_alone};
-use crate::limits;
 use crate::model::{Request, System, Varied};
 use watcher::Watcher;
 
@@ -78,6 +77,7 @@ impl Trial {
     }
 }
 
+/// What the trajectory does in the end. This is numerical evidence about one start.
 pub fn long_run(request: &Request) -> Result<LongRun> {
     let system = System::of(request)?;
     Ok(survey(&system, &[], &[Trial::with(&system, Vec::new())], WORK, true).remove(0))
@@ -134,27 +134,10 @@ fn test_for_chaos(system: &System, trials: &[Trial], runs: &mut [LongRun], work:
             continue;
         };
         run.lyapunov = Some(exponent);
-        // On a torus the tangent's length only wanders, or grows in proportion to time: by a few e-folds at most.
-        if exponent > 1.5 * error && exponent * 0.9 * run.t > 12.0 {
+        if is_chaotic(exponent, error, 0.9 * run.t) {
             run.outcome = Outcome::Chaos;
         }
     }
-}
-
-/// `count` values from one end of the range to the other.
-pub fn evenly_spaced([low, high]: [f64; 2], count: usize) -> Result<Vec<f64>> {
-    if count > limits::SWEEP_VALUES {
-        return Err(Error::limit(format!("count is {count}; the limit is {}.", limits::SWEEP_VALUES)));
-    }
-    if count == 0 || !(low <= high && (high - low).is_finite()) {
-        return Err(Error::invalid(
-            "count must be at least 1, and the range two finite numbers, the smaller first.",
-        ));
-    }
-    let value = |k: usize| {
-        if k + 1 == count && k > 0 { high } else { low + (high - low) * k as f64 / (count - 1).max(1) as f64 }
-    };
-    Ok((0..count).map(value).collect())
 }
 
 /// The long run from the same start at each of these values of a parameter.
@@ -162,7 +145,7 @@ pub fn envelope(request: &Request, parameter: &str, values: &[f64]) -> Result<En
     let model = request.model()?;
     let varied = Varied::over(&model, parameter, values)?;
     let mut system = System::new(&model, request, &[varied])?;
-    system.rtol = request.rtol.map_or(1e-8, |_| system.rtol);
+    system.loosen(request, 1e-8);
     let trials: Vec<Trial> =
         values.iter().map(|&value| Trial::with(&system, vec![(varied.index, value)])).collect();
     Ok(Envelope {

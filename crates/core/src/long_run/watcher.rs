@@ -138,7 +138,8 @@ impl Voyage for Watcher<'_, '_> {
                 |until: f64| Some(Leg { t_end: self.horizon().max(until), wake: until, watch: Watch::Turns });
             match *self.phase.as_ref()? {
                 Phase::Coasting(from, _) if goes_on(from) => {
-                    return Some(Leg { wake: from, ..Leg::to(self.horizon()) });
+                    // One long step must not use up the time that is left to watch.
+                    return Some(Leg { wake: from, ..Leg::to(0.9 * self.horizon()) });
                 }
                 Phase::Watching(_, until) if goes_on(until) && !is_overlong => return watching(until),
                 Phase::Confirming { until, .. } if goes_on(until) => {

@@ -21,6 +21,7 @@ pub struct Grid {
     pub ranges: [[f64; 2]; 2],
     pub counts: [usize; 2],
     /// The rows to compute, from the bottom.
+    #[doc(hidden)]
     pub rows: Range<usize>,
 }
 
@@ -29,6 +30,7 @@ impl Grid {
         Self { names, ranges, counts, rows: 0..counts[1] }
     }
 
+    #[doc(hidden)]
     pub fn centre(&self, axis: usize, cell: usize) -> f64 {
         let [low, high] = self.ranges[axis];
         low + (high - low) * (cell as f64 + 0.5) / self.counts[axis] as f64
@@ -75,6 +77,7 @@ impl Map {
     }
 
     /// The index of the kind that a run belongs to, which is added if it is new.
+    #[doc(hidden)]
     pub fn kind_of(&mut self, run: &LongRun, same: fn(&LongRun, &LongRun) -> bool) -> Option<usize> {
         // Past this many, the attractors form a continuum and there are no basins to speak of.
         const MOST_KINDS: usize = 200;
@@ -90,6 +93,7 @@ impl Map {
 
 impl LongRun {
     /// The same species survive, and behave in the same way.
+    #[doc(hidden)]
     pub fn same_regime(&self, other: &Self) -> bool {
         self.outcome == other.outcome
             && (matches!(self.outcome, Outcome::Unbounded | Outcome::Undefined)
@@ -97,6 +101,7 @@ impl LongRun {
     }
 
     /// The same regime, over the same range of each variable. Two runs cover a chaotic attractor only roughly alike.
+    #[doc(hidden)]
     pub fn same_attractor(&self, other: &Self) -> bool {
         let agree = |share: f64| {
             (0..self.min.len()).all(|i| {
@@ -115,7 +120,7 @@ impl LongRun {
 }
 
 fn loosened(mut system: System, request: &Request) -> System {
-    system.rtol = request.rtol.map_or(1e-7, |_| system.rtol);
+    system.loosen(request, 1e-7);
     system
 }
 

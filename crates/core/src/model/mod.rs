@@ -4,12 +4,14 @@ mod describe;
 mod domain;
 mod lower;
 mod misspelling;
+mod request;
 mod scale;
 mod system;
 
 pub use describe::{Description, Equation, Parameter, Scenario, Variable, describe};
 pub use domain::Domain;
-pub use system::{Request, Source, System, Varied};
+pub use request::{Request, Varied};
+pub use system::System;
 
 use crate::error::{Error, Result};
 use crate::graph::{Graph, Id};
@@ -55,7 +57,7 @@ impl Model {
     pub fn parameter(&self, name: &str) -> Result<usize> {
         let names = self.parameters.iter().map(|(definition, _)| definition.name.as_str());
         find("parameter", name, names.collect()).map_err(|error| {
-            let name = crate::language::names::canonical(name);
+            let name = crate::language::names::canonical_name(name);
             if self.variable(&name).is_ok() {
                 Error::invalid(format!("{name} is a variable, not a parameter. Its start goes in `initial`."))
             } else if self.syntax.definitions.iter().any(|definition| definition.name == name) {
@@ -89,6 +91,6 @@ impl Model {
 }
 
 fn find(what: &str, name: &str, names: Vec<&str>) -> Result<usize> {
-    let wanted = crate::language::names::canonical(name);
+    let wanted = crate::language::names::canonical_name(name);
     names.iter().position(|known| *known == wanted).ok_or_else(|| Error::unknown(what, name, &names))
 }

@@ -37,6 +37,7 @@ pub struct Fluctuations {
     pub spectrum: Vec<Vec<f64>>,
 }
 
+/// The fluctuations about each stable equilibrium, by the linear theory.
 pub fn linear_noise(request: &Request, noise: &Noise) -> Result<LinearNoise> {
     let model = request.model()?;
     let (system, sigmas) = (System::new(&model, request, &[])?, noise.amplitudes(&model)?);

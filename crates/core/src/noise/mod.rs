@@ -14,6 +14,7 @@ use crate::error::{Error, Result};
 use crate::model::Model;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
 pub enum NoiseKind {
     /// σ dW
     #[default]
@@ -25,6 +26,7 @@ pub enum NoiseKind {
 }
 
 impl NoiseKind {
+    #[doc(hidden)]
     pub const ALL: [(&str, Self); 3] = [
         ("additive", Self::Additive),
         ("multiplicative", Self::Multiplicative),
@@ -32,6 +34,7 @@ impl NoiseKind {
     ];
 
     /// What multiplies σ dW.
+    #[doc(hidden)]
     pub fn factor(self, x: f64) -> f64 {
         match self {
             Self::Additive => 1.0,
@@ -51,8 +54,10 @@ pub struct Noise {
     /// 1 by default.
     pub paths: Option<usize>,
     /// The number of the first path, so that an ensemble can be computed in parts.
+    #[doc(hidden)]
     pub first_path: usize,
     /// How many paths to return whole, beyond the first.
+    #[doc(hidden)]
     pub keep: usize,
     /// The longest step. By default it is chosen from the model's fastest rate.
     pub step: Option<f64>,

@@ -5,10 +5,11 @@ use serde::{Deserialize, Serialize};
 use super::{Noise, normals, step};
 use crate::error::{Error, Result};
 use crate::graph::{Binary, Input, Node, Unary};
+use crate::integrate::StopReason;
+use crate::limits;
 use crate::model::{Request, System};
 use crate::random::Random;
-use crate::simulate::{SimulateOptions, Simulation, Stop};
-use crate::{StopReason, evenly_spaced, limits};
+use crate::simulate::{SimulateOptions, Simulation, Stop, evenly_spaced};
 
 const LANES: usize = 8;
 /// Normal numbers drawn at a time for each path.
@@ -28,10 +29,12 @@ pub struct Ensemble {
     /// The share of paths in which each population is at zero.
     pub extinct: Series,
     /// The further paths that were asked to be kept.
+    #[doc(hidden)]
     pub kept: Vec<Series>,
     pub step: f64,
 }
 
+/// Noisy paths, with their mean, variance and extinctions.
 pub fn ensemble(request: &Request, options: &SimulateOptions, noise: &Noise) -> Result<Ensemble> {
     let model = request.model()?;
     let system = System::new(&model, request, &[])?;

@@ -2,9 +2,9 @@
 //! Unlike Euler's, that drift step does not feed an oscillation: it damps one by (ωh)⁶/144.
 
 use super::NoiseKind;
-use crate::StopReason;
 use crate::error::Result;
 use crate::graph::{Binary, Graph, Id, Input, Node, Relation, Tape, Unary};
+use crate::integrate::StopReason;
 use crate::kernel::{Kernel, Plan};
 use crate::linear::{Matrix, eigenvalues, largest};
 use crate::model::{Domain, System};

@@ -1,7 +1,7 @@
 //! Running a tape on degrees shows which formulas are affine in the variables that are present.
 
+use super::Relation;
 use super::{Binary, Scalar, Unary};
-use crate::language::syntax::Relation;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Degree {

@@ -5,8 +5,8 @@
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
+use super::Relation;
 use super::{Binary, Scalar, Unary, power_by_squaring};
-use crate::language::syntax::Relation;
 
 const INFINITY: f64 = f64::INFINITY;
 

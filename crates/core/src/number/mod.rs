@@ -2,15 +2,15 @@
 
 mod degree;
 mod interval;
+mod relation;
 mod tracked;
 mod wide;
 
 pub use degree::Degree;
 pub use interval::Interval;
+pub use relation::Relation;
 pub use tracked::Tracked;
 pub use wide::Wide;
-
-use crate::language::syntax::Relation;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Unary {
@@ -36,7 +36,7 @@ pub enum Binary {
     Pow,
     Min,
     Max,
-    /// 1 if the first is at most the second, else 0, even if one is undefined. Only step control uses it.
+    /// 1 if the first is at most the second, else 0, even if one is undefined. No model can write it.
     AtMost,
 }
 

@@ -1,7 +1,7 @@
 //! A value with a running bound on its rounding error, to tell zero from small in any units.
 
+use super::Relation;
 use super::{Binary, Scalar, Unary};
-use crate::language::syntax::Relation;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Tracked {

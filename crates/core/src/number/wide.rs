@@ -1,7 +1,7 @@
 //! Numbers far outside the range of a double, so that x/(x + y) is right when both are e^-1000.
 
+use super::Relation;
 use super::{Binary, Scalar, Unary};
-use crate::language::syntax::Relation;
 
 /// `mantissa` × e^`exponent`. Between 1e-100 and 1e100 the exponent is 0; outside, the mantissa is ±1.
 #[derive(Clone, Copy, Debug)]

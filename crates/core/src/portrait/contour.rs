@@ -66,7 +66,7 @@ fn refine(function: Function, mut ends: [([f64; 2], f64); 2]) -> Option<[f64; 2]
 /// Joins linked edges into paths: open ones from their ends first, then loops.
 fn chain(mut links: BTreeMap<Edge, Vec<Edge>>) -> Vec<Vec<Edge>> {
     let mut starts: Vec<Edge> = links.keys().copied().collect();
-    crate::sort(&mut starts, |a, b| links[a].len().cmp(&links[b].len()));
+    crate::order::sort(&mut starts, |a, b| links[a].len().cmp(&links[b].len()));
     let mut paths = Vec::new();
     for start in starts {
         let (mut path, mut here) = (vec![start], start);

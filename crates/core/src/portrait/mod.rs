@@ -25,6 +25,7 @@ pub struct PortraitOptions {
     /// Spread the samples evenly in the logarithm, along each axis whose range is positive.
     pub logarithmic: bool,
     /// The saddles, if they are known already.
+    #[doc(hidden)]
     pub saddles: Option<Vec<Vec<f64>>>,
 }
 
@@ -72,6 +73,7 @@ impl Axis {
     }
 }
 
+/// The direction field, nullclines and separatrices of a model of one or two variables.
 pub fn portrait(request: &Request, options: &PortraitOptions) -> Result<Portrait> {
     let system = System::of(request)?;
     system.require_analysable()?;

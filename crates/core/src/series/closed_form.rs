@@ -23,6 +23,7 @@ pub struct ClosedForm {
     pub terms: Vec<Vec<Formula>>,
 }
 
+/// The terms of that series as formulas, for the rates cut off at a Taylor degree.
 pub fn closed_form(request: &Request, order: usize, degree: usize, digits: usize) -> Result<ClosedForm> {
     check_order(order)?;
     if !((1..=HIGHEST_DEGREE).contains(&degree) && (1..=17).contains(&digits)) {
@@ -137,7 +138,7 @@ fn text(rates: &[f64], term: &Poly, digits: usize) -> String {
             None => merged.push((key, value)),
         }
     }
-    crate::sort(&mut merged, |a, b| a.0.0.total_cmp(&b.0.0).then(a.0.1.cmp(&b.0.1)));
+    crate::order::sort(&mut merged, |a, b| a.0.0.total_cmp(&b.0.0).then(a.0.1.cmp(&b.0.1)));
     let part = |&((rate, power), value): &((f64, usize), f64)| {
         let growth =
             if rate == 0.0 { String::new() } else { format!("*exp({}*t)", short(rate, digits.max(6))) };

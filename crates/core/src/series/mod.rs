@@ -88,6 +88,7 @@ fn cascade(mut system: System, order: usize) -> Result<System> {
     Ok(system)
 }
 
+/// The partial sums of the homotopy perturbation series, at these times.
 pub fn series(request: &Request, order: usize, times: &[f64]) -> Result<Series> {
     check_order(order)?;
     let (system, options) = (System::of(request)?, SimulateOptions::at(times));

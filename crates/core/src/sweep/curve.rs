@@ -1,6 +1,6 @@
 //! The equilibria of one face as a curve. Its unknowns are the face's variables, then the parameter.
 
-use crate::continuation::{Bordered, Curve};
+use crate::continuation::{Bordered, Curve, parameter_unit};
 use crate::equilibria::field::{Face, Field};
 use crate::linear::Vector;
 
@@ -10,12 +10,6 @@ pub struct FaceCurve<'f, 'a> {
     pub range: [f64; 2],
     /// For each variable, the size below which it is measured absolutely, so that a branch can reach zero.
     pub floors: &'f [f64],
-}
-
-/// Steps in a parameter are a share of its range, but finer near zero, where much may be crowded.
-pub fn parameter_unit([low, high]: [f64; 2], value: f64) -> f64 {
-    let floor = if low > 0.0 || high < 0.0 { low.abs().min(high.abs()) } else { 0.02 * (high - low) };
-    (high - low).min(4.0 * value.abs().max(floor))
 }
 
 impl FaceCurve<'_, '_> {

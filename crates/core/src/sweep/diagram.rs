@@ -5,11 +5,12 @@ use std::collections::VecDeque;
 use rustc_hash::FxHashMap;
 
 use super::branch::{Traced, decompose, direction, trace};
-use super::curve::{FaceCurve, parameter_unit};
+use super::curve::FaceCurve;
 use super::detect::{Sample, Watch, examine};
 use super::normal_form::Derivatives;
 use super::seeds::{Seed, Seeds};
 use super::{Bifurcation, Branch, BranchEnd, SpecialPoint, Sweep};
+use crate::continuation::parameter_unit;
 use crate::continuation::{Curve, Point, Segment, correct, length};
 use crate::equilibria::field::{Face, Field};
 use crate::equilibria::stability::{Linearisation, assess, verdict};

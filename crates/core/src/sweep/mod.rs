@@ -3,6 +3,7 @@
 mod branch;
 pub(crate) mod conserved;
 pub(crate) mod curve;
+mod cycle_branches;
 mod detect;
 pub(crate) mod diagram;
 pub(crate) mod normal_form;
@@ -133,6 +134,7 @@ impl Sweep {
     }
 }
 
+/// The branches of equilibria over a range of one parameter, and their special points.
 pub fn sweep(request: &Request, parameter: &str, range: [f64; 2]) -> Result<Sweep> {
     run(request, parameter, range, |_, _, _| {})
 }
@@ -140,7 +142,7 @@ pub fn sweep(request: &Request, parameter: &str, range: [f64; 2]) -> Result<Swee
 /// As `sweep`, with the branches of cycles and their special points.
 pub fn sweep_with_cycles(request: &Request, parameter: &str, range: [f64; 2]) -> Result<Sweep> {
     run(request, parameter, range, |sweep, system, varied| match cycles::require_smooth(system) {
-        Ok(()) => cycles::add_to(sweep, system, varied),
+        Ok(()) => cycle_branches::add_to(sweep, system, varied),
         Err(error) => sweep.notes.push(error.message),
     })
 }

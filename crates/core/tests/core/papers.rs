@@ -96,7 +96,8 @@ fn every_parameter_set_is_a_scenario() {
         let values = |request: &Request| {
             describe(request).unwrap().parameters.iter().map(|p| p.value).collect::<Vec<_>>()
         };
-        let bare = Request::new(request.source.clone());
+        let mut bare = request.clone();
+        (bare.params, bare.initial) = Default::default();
         let is_it = |scenario: &Scenario| {
             let mut chosen = bare.clone();
             chosen.scenario = Some(scenario.name.clone());

@@ -7,6 +7,7 @@ use trophic_views::{Subject, Table};
 
 use super::Verdicts;
 use crate::desk::{Arrived, Desk};
+use crate::plots::{arc, in_rows};
 
 const MOST_NODES: usize = 24;
 
@@ -48,12 +49,8 @@ fn label(subject: &Subject, set: &BoundarySet) -> String {
 fn figure(subject: &Subject, sets: &[BoundarySet]) -> Figure {
     let n = subject.dimension();
     let width = 1.6 * n as f64;
-    let place = |k: usize| {
-        let level = sets[k].present.len();
-        let count =
-            |among: &[BoundarySet]| among.iter().filter(|it| it.present.len() == level).count() as f64;
-        [width * (count(&sets[..k]) + 0.5) / count(sets), level as f64]
-    };
+    let levels: Vec<usize> = sets.iter().map(|set| set.present.len()).collect();
+    let place = |k: usize| in_rows(&levels, width, k);
     let mut figure = Figure::new(Axis::exact("", [0.0, width]), Axis::exact("", [-0.4, n as f64 + 0.4]));
     figure.frameless = true;
     let grows = |set: &BoundarySet, name: &String| {
@@ -74,11 +71,7 @@ fn figure(subject: &Subject, sets: &[BoundarySet]) -> Figure {
             let i = subject.index_of(&invader.variable).unwrap_or(0);
             let stroke = Stroke::new(subject.ink(i), 1.8);
             for end in ends {
-                let [from, sag] =
-                    [place(k), [0.0, if end[1] == place(k)[1] { 0.4 * (end[0] - place(k)[0]) } else { 0.0 }]];
-                let along =
-                    |s: f64| [0, 1].map(|c| from[c] + s * (end[c] - from[c]) + sag[c] * s * (1.0 - s));
-                let path: Vec<Point> = (0..=20).map(|step| along(f64::from(step) / 20.0)).collect();
+                let path = arc(place(k), end, if end[1] == place(k)[1] { -0.1 } else { 0.0 });
                 figure.layers.extend([Layer::Line(path.clone(), stroke), Layer::Direction(path, stroke.ink)]);
                 figure.explain(Key::Line(stroke), format!("{} invades", subject.symbol(i)));
             }

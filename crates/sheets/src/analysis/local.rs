@@ -13,9 +13,10 @@ const MOST_EQUILIBRIA: usize = 32;
 
 pub struct Section {
     sign: &'static str,
-    /// Name, numbers and remark. Without a sign, the section is always open.
+    /// Name, numbers and remark.
     summary: [String; 3],
     body: Vec<Piece>,
+    /// Without one, the section is always open.
     key: String,
 }
 
@@ -106,8 +107,7 @@ fn tests(each: &Equilibrium, hurwitz: &[f64]) -> Vec<Piece> {
         (3, 4) => "a₁a₂a₃ − a₃² − a₁²a₄".to_owned(),
         _ => format!("Hurwitz determinant {k}"),
     };
-    let constant =
-        "₁₂₃₄₅₆₇₈₉".chars().nth(n - 1).map_or("the constant term".to_owned(), |digit| format!("a{digit}"));
+    let constant = trophic_views::words::indexed("a", n);
     let rows = (1..n)
         .map(|k| row(name(k), hurwitz[k - 1], k * (k + 1) / 2))
         .chain([row(constant, last, n)])

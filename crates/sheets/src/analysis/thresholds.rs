@@ -3,7 +3,7 @@
 use trophic_core::{Change, LongRun, Outcome, Thresholds};
 use trophic_figure::number;
 use trophic_views::Subject;
-use trophic_views::words::list;
+use trophic_views::words::{behaviour, list};
 
 use super::Limits;
 use crate::bifurcations::events::title;
@@ -12,17 +12,9 @@ use crate::prose::{Piece, words};
 use crate::swept::parameter_symbol;
 
 fn fate(subject: &Subject, run: &LongRun) -> String {
-    let how = match run.outcome {
-        Outcome::Steady => "steady",
-        Outcome::Cycle => "cycling",
-        Outcome::Chaos | Outcome::Irregular => "irregular",
-        Outcome::Widening => "ever deeper troughs",
-        Outcome::Unbounded => "unbounded",
-        Outcome::Undefined => "undefined",
-        _ => return "not settled".to_owned(),
-    };
+    let how = behaviour(run.outcome);
     match list(run.extinct.iter().map(|name| subject.noun_of(name))) {
-        lost if !lost.is_empty() => format!("{how} without {lost}"),
+        lost if !lost.is_empty() && run.outcome != Outcome::Undecided => format!("{how} without {lost}"),
         _ => how.to_owned(),
     }
 }

@@ -1,7 +1,8 @@
 //! Volterra's function along a few orbits.
 
 use serde::{Deserialize, Serialize};
-use trophic_core::{self as core, Request, SimulateOptions, Simulation, evenly_spaced};
+use trophic_core::internal::evenly_spaced;
+use trophic_core::{self as core, Request, SimulateOptions, Simulation};
 use trophic_figure::{Axis, Figure, Ink, Layer, Point, Scale, Stroke, number};
 use trophic_views::Table;
 use trophic_views::sheet::Plate;

@@ -159,7 +159,7 @@ pub fn oscillation_table(subject: &Subject, swept: &Swept, runs: &[&Envelope]) -
     for (value, run) in in_order(runs) {
         let before = [
             value.into(),
-            format!("{:?}", run.outcome).to_lowercase().as_str().into(),
+            trophic_views::words::behaviour(run.outcome).into(),
             run.period.unwrap_or(f64::NAN).into(),
         ];
         table.push(&before, run.min.iter().zip(&run.max).flat_map(|(&min, &max)| [min, max]), &[]);

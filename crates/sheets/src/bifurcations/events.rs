@@ -19,7 +19,8 @@ pub fn title(kind: Bifurcation) -> &'static str {
         Bifurcation::CycleFold => "fold of cycles",
         Bifurcation::Torus => "torus",
         Bifurcation::CycleTranscritical => "invasion of a cycle",
-        _ => "Hopf",
+        Bifurcation::Hopf => "Hopf",
+        _ => "bifurcation",
     }
 }
 

@@ -7,7 +7,6 @@ mod picked;
 
 use serde::{Deserialize, Serialize};
 use trophic_core::{self as core, Envelope, Sweep};
-use trophic_views::explore::time;
 use trophic_views::sheet::{Block, Control, Plate, Target};
 
 use crate::desk::Desk;
@@ -71,7 +70,7 @@ pub fn sheet(desk: &Desk) -> Vec<Block> {
     vec![
         branches.headline(sweep.map(|sweep| events::headline(subject, swept, sweep))),
         Block::choices(wanted.selects(desk, &[diagram::ID])),
-        Block::group("figures lead", vec![plate.into(), Block::Explored(time::ID.to_owned())]),
+        Block::group("figures lead", vec![plate.into(), Block::TimeSeries]),
         Block::note(picked.as_ref().map_or("", |it| &it.sentence)),
         Block::group("figures short", picked::plates(desk, &branches, picked.as_ref())),
         Block::listing(

@@ -36,7 +36,7 @@ fn crossings(values: &[f64], value: f64) -> impl Iterator<Item = usize> {
 
 pub fn nearest(desk: &Desk, swept: &Swept, sweep: &Sweep) -> Option<Picked> {
     let (subject, i) = (&desk.subject, shown_variable(desk));
-    let value = subject.model.parameters.iter().find(|it| it.name == swept.parameter)?.value;
+    let value = subject.parameter(&swept.parameter)?.value;
     let (height, symbol) = (desk.options.number(HEIGHT), parameter_symbol(subject, &swept.parameter));
     let of_cycle = |value: f64, cycle: &Cycle, sentence: String| {
         let top = height.is_none_or(|height| 2.0 * height > cycle.min[i] + cycle.max[i]);
@@ -214,7 +214,7 @@ fn plane(picked: &Picked) -> Figure {
 }
 
 pub fn plates(desk: &Desk, from: &Arrived<Branches>, picked: Option<&Picked>) -> Vec<Block> {
-    let names: Vec<String> = desk.subject.model.variables.iter().map(|it| it.name.clone()).collect();
+    let names: Vec<String> = desk.subject.names();
     let orbit_table = || {
         let (picked, mut table) = (picked?, Table::new(&["t"], &names, &[]));
         match &picked.cycle {

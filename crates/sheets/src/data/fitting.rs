@@ -116,7 +116,7 @@ fn residuals(desk: &Desk, from: &Arrived<Descent>, fit: &Fit) -> Block {
     super::add_points(&mut figure, &desk.subject, &fit.times, &fit.residuals);
     figure.description = format!("Residuals whose squares sum to {}.", number(fit.sum_of_squares, 4));
     let table = || {
-        let names: Vec<String> = desk.subject.model.variables.iter().map(|it| it.name.clone()).collect();
+        let names: Vec<String> = desk.subject.names();
         let mut table = Table::new(&["t"], &names, &[]);
         fit.times
             .iter()

@@ -2,12 +2,15 @@
 
 mod fitting;
 
+use std::cell::RefCell;
+use std::rc::Rc;
+
 use serde::{Deserialize, Serialize};
+use trophic_core::internal::{data_headers, evenly_spaced};
 use trophic_core::{
-    self as core, Data, DataOptions, Request, SimulateOptions, Simulation, data_headers, evenly_spaced,
-    read_data,
+    self as core, Data, DataOptions, Request, Result, SimulateOptions, Simulation, read_data,
 };
-use trophic_document::{DATA_TEXT, LINKED_DATA};
+use trophic_document::{DATA_TEXT, Document, LINKED_DATA};
 use trophic_figure::{Axis, Figure, Layer, Marker, Shape, number};
 use trophic_views::explore::{drawable, time};
 use trophic_views::sheet::{Block, Control, Edit};
@@ -99,6 +102,26 @@ fn choices(desk: &Desk, headers: &[String], data: Option<&Data>) -> Block {
     )
 }
 
+struct Reading {
+    source: Document,
+    headers: Vec<String>,
+    data: Option<Result<Data>>,
+}
+
+/// The last reading is kept, since a large table takes far longer to read than a slider should.
+fn reading(desk: &Desk, text: &str) -> Rc<Reading> {
+    thread_local!(static LAST: RefCell<Option<Rc<Reading>>> = const { RefCell::new(None) });
+    let source = Document { options: desk.options.clone(), ..Document::of_text(&desk.document.model) };
+    let reading = LAST.take().filter(|last| last.source == source).unwrap_or_else(|| {
+        let request = &desk.subject.request;
+        let headers = data_headers(request, text).unwrap_or_default();
+        let data = (!text.trim().is_empty()).then(|| read_data(request, text, &options(desk, &headers)));
+        Rc::new(Reading { source, headers, data })
+    });
+    LAST.set(Some(reading.clone()));
+    reading
+}
+
 pub fn sheet(desk: &Desk) -> Vec<Block> {
     let (subject, text) = (&desk.subject, desk.options.text(DATA_TEXT).unwrap_or(""));
     let set = |label: &str, text: &str| {
@@ -117,10 +140,9 @@ pub fn sheet(desk: &Desk) -> Vec<Block> {
             ],
         ),
     }];
-    let headers = data_headers(&subject.request, text).unwrap_or_default();
-    let data = (!text.trim().is_empty()).then(|| read_data(&subject.request, text, &options(desk, &headers)));
+    let Reading { headers, data, .. } = &*reading(desk, text);
     source.extend(
-        (!headers.is_empty()).then(|| choices(desk, &headers, data.as_ref().and_then(|it| it.as_ref().ok()))),
+        (!headers.is_empty()).then(|| choices(desk, headers, data.as_ref().and_then(|it| it.as_ref().ok()))),
     );
     let (sentence, rest) = match data {
         None => {
@@ -138,15 +160,15 @@ pub fn sheet(desk: &Desk) -> Vec<Block> {
             )
         }
         Some(Err(error)) => (error.to_string(), Vec::new()),
-        Some(Ok(data)) => with_data(desk, &data),
+        Some(Ok(data)) => with_data(desk, data),
     };
-    [vec![Block::Headline(sentence, false), Block::listing("Data", source)], rest].concat()
+    [vec![Block::headline(sentence), Block::listing("Data", source)], rest].concat()
 }
 
 fn with_data(desk: &Desk, data: &Data) -> (String, Vec<Block>) {
     let (subject, span) = (&desk.subject, data.times.last().copied().unwrap_or(0.0));
     let curves = desk.unhurried(|| desk.stream([Curves(subject.request.clone(), span)]));
-    let names: Vec<String> = subject.model.variables.iter().map(|it| it.name.clone()).collect();
+    let names: Vec<String> = subject.names();
     let row = |k: usize| std::iter::once(data.times[k]).chain(data.values.iter().map(move |it| it[k]));
     let table = || {
         let mut table = Table::new(&["t"], &names, &[]);
@@ -198,7 +220,7 @@ fn add_points(figure: &mut Figure, subject: &Subject, times: &[f64], values: &[V
         match times.len() {
             ..400 => figure.layers.extend(points.map(|point| Layer::Marker(point, marker))),
             count => {
-                figure.add(Layer::Dots(points.step_by(count.div_ceil(20_000)).collect(), marker.ink, 1.2))
+                figure.add(Layer::Dots(points.step_by(count.div_ceil(20_000)).collect(), marker.ink, 1.0))
             }
         }
     }

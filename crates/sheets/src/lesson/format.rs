@@ -163,10 +163,7 @@ pub fn read(text: &str) -> Result<Vec<Vec<Part>>> {
                 {
                     let fault = |error: Error| {
                         let line = text[..text.len() - body.len() + range.start].matches('\n').count() + 1;
-                        Some(Part::Text(
-                            Html::text(&format!("In the block at line {line}: {error}"))
-                                .within("p class=\"problem\""),
-                        ))
+                        Some(Part::Text(Html::problem(&format!("In the block at line {line}: {error}"))))
                     };
                     step.extend(defaults.block(kind.trim(), &code).unwrap_or_else(fault));
                     continue;

@@ -24,10 +24,9 @@ const STEP: &str = "lesson.step";
 pub fn paper(desk: &Desk) -> Vec<Block> {
     match bundled::PAPERS.iter().find(|(id, _)| Some(*id) == desk.document.example.as_deref()) {
         Some((_, text)) => vec![Block::group("reading", shown(desk, text))],
-        None => vec![Block::Headline(
-            "This model is not from one of the five papers. The gallery lists them.".to_owned(),
-            false,
-        )],
+        None => {
+            vec![Block::headline("This model is not from one of the five papers. The gallery lists them.")]
+        }
     }
 }
 
@@ -36,7 +35,7 @@ pub fn lesson(desk: &Desk) -> Vec<Block> {
     let Some(text) =
         desk.options.text(LESSON_TEXT).or(bundled::LESSONS.iter().find(|it| it.0 == id).map(|it| it.1))
     else {
-        return vec![Block::Headline(format!("There is no lesson “{id}”. The gallery lists them."), false)];
+        return vec![Block::headline(format!("There is no lesson “{id}”. The gallery lists them."))];
     };
     desk.file("lesson.md", || text.to_owned());
     let save = Control::Download { label: "Save the lesson".to_owned(), name: "lesson.md".to_owned() };
@@ -54,7 +53,7 @@ pub fn lesson(desk: &Desk) -> Vec<Block> {
 fn shown(desk: &Desk, text: &str) -> Vec<Block> {
     let steps = match format::read(text) {
         Ok(steps) => steps,
-        Err(error) => return vec![Block::Html(Html::text(&error.message).within("p class=\"problem\""))],
+        Err(error) => return vec![Block::Html(Html::problem(&error.message))],
     };
     let at = (desk.options.number(STEP).unwrap_or(1.0) as usize).clamp(1, steps.len());
     let key = |k: usize| format!("lesson.answer.{at}.{k}");

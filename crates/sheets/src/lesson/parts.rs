@@ -29,10 +29,7 @@ pub fn blocks(desk: &Desk, parts: &[Part], answer_key: &dyn Fn(usize) -> String)
         .filter_map(|part| if let Part::Equilibria(it) = part { Subject::of(it).ok() } else { None });
     let listed = desk.unhurried(|| desk.stream(tables.map(|it| Listed(it.request))));
     let with_subject = |document: &Document, make: &dyn Fn(Subject) -> Html| {
-        Block::Html(
-            Subject::of(document)
-                .map_or_else(|error| Html::text(&error.to_string()).within("p class=\"problem\""), make),
-        )
+        Block::Html(Subject::of(document).map_or_else(|error| Html::problem(&error.to_string()), make))
     };
     let block = |(k, part): (usize, &Part)| match part {
         Part::Text(html) => Block::Html(html.clone()),

@@ -1,9 +1,9 @@
 //! What the engine computes for a claim, in words or numbers, and whether that agrees with what was printed.
 
 use serde::{Deserialize, Serialize};
+use trophic_core::internal::canonical_name;
 use trophic_core::{
     self as core, Bifurcation, Claim, Equilibrium, Error, Outcome, Request, Result, Stability, Verdict,
-    canonical_name,
 };
 use trophic_figure::number;
 use trophic_views::words::{spectrum, tuple};
@@ -33,6 +33,17 @@ fn compute(request: &Request, quantity: &str) -> Result<String> {
     let words: Vec<&str> = quantity.split_whitespace().collect();
     let unknown = || Error::invalid(format!("There is no quantity “{quantity}”."));
     let value = |text: &str| text.parse::<f64>().map_err(|_| unknown());
+    let species = match words[..] {
+        ["state" | "exists" | "count" | "eigenvalues" | "stability" | "fate", ref names @ ..]
+        | ["coefficient" | "hurwitz", _, ref names @ ..]
+        | ["hopf" | "invasion", _, _, _, ref names @ ..] => names,
+        _ => &[],
+    };
+    let variables = core::describe(request)?.variables;
+    let known: Vec<&str> = variables.iter().map(|it| it.name.as_str()).collect();
+    if let Some(name) = species.iter().find(|name| !known.contains(&canonical_name(name).as_str())) {
+        return Err(Error::unknown("species", name, &known));
+    }
     let is_face = |present: &[String], names: &[&str]| {
         present.iter().cloned().eq(names.iter().map(|it| canonical_name(it)))
     };
@@ -126,7 +137,7 @@ fn compute(request: &Request, quantity: &str) -> Result<String> {
             ))
         }
         ["series", order, time] => {
-            let times = core::evenly_spaced([0.0, value(time)?], 1001)?;
+            let times = core::internal::evenly_spaced([0.0, value(time)?], 1001)?;
             let until =
                 core::series(request, value(order)? as usize, &times)?.valid_until.pop().unwrap_or(0.0);
             Ok(if times.last() == Some(&until) {
@@ -143,7 +154,7 @@ fn compute(request: &Request, quantity: &str) -> Result<String> {
     }
 }
 
-/// Each number in a text, with one unit of its last digit.
+/// Each number in a text, with one unit of its last decimal. One without decimals counts as exact.
 fn numbers(text: &str) -> Vec<(f64, f64)> {
     let lowered = |c: char| {
         "−⁻⁰¹²³⁴⁵⁶⁷⁸⁹".chars().zip("--0123456789".chars()).find(|it| it.0 == c).map_or(c, |it| it.1)
@@ -152,10 +163,13 @@ fn numbers(text: &str) -> Vec<(f64, f64)> {
     let words = text.split(|c: char| !(c.is_ascii_digit() || ".-e".contains(c)));
     words
         .filter_map(|word| {
-            Some((
-                word.parse().ok()?,
-                word.split_once('.').map_or(0.0, |(_, it)| 0.1f64.powi(it.len() as i32)),
-            ))
+            let (value, (digits, exponent)): (f64, _) =
+                (word.parse().ok()?, word.split_once('e').unwrap_or((word, "0")));
+            let last_place = |(_, decimals): (_, &str)| {
+                Some(10f64.powi(exponent.parse::<i32>().ok()?.saturating_sub(decimals.len() as i32)))
+            };
+            let exact = if value == 0.0 { 1e-9 } else { 1e-6 * value.abs() };
+            Some((value, digits.split_once('.').and_then(last_place).unwrap_or(0.0).max(exact)))
         })
         .collect()
 }
@@ -169,10 +183,7 @@ pub fn agrees(printed: &str, computed: &str) -> Option<bool> {
         true => verdict == printed,
         false => {
             wanted.len() == found.len()
-                && wanted
-                    .iter()
-                    .zip(&found)
-                    .all(|((want, unit), (got, _))| (want - got).abs() <= unit.max(1e-6))
+                && wanted.iter().zip(&found).all(|((want, unit), (got, _))| (want - got).abs() <= *unit)
         }
     })
 }

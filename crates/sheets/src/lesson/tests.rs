@@ -78,3 +78,13 @@ fn text_stays_text_and_a_fault_names_its_line() {
     assert!(!shown.contains("<script") && !shown.contains("<b ") && !shown.contains("href"), "{shown}");
     assert!(shown.contains("line 6") && said("@lesson 2\n", None).contains("newer"));
 }
+
+#[test]
+fn a_claim_is_held_to_its_digits_and_its_names() {
+    use super::quantities::agrees;
+    assert_eq!(agrees("1.5e-7", "1.52×10⁻⁷"), Some(true));
+    assert_eq!(agrees("1.5e-7", "9×10⁻⁷"), Some(false));
+    assert_eq!(agrees("2.5e3", "2531"), Some(true));
+    let misspelt = super::Quantity(trophic_core::Request::example("sir"), "fate Q".to_owned());
+    assert!(trophic_views::jobs::Run::run(&misspelt).unwrap().unwrap_err().contains("no species"));
+}

@@ -3,7 +3,6 @@
 use serde::{Deserialize, Serialize};
 use trophic_core::{self as core, Grid, LongRun, Map, Outcome, Request};
 use trophic_figure::{Axis, Figure, Ink, Key, Layer, Marker, Shape, number, round_step};
-use trophic_views::explore::time;
 use trophic_views::sheet::{Block, Plate, Target};
 use trophic_views::words::tuple;
 use trophic_views::{Subject, range_around};
@@ -28,9 +27,8 @@ job!(Extents -> Vec<Vec<f64>>, |it| Ok(core::equilibria(&it.0).into_iter().flat_
 pub fn sheet(desk: &Desk) -> Vec<Block> {
     let subject = &desk.subject;
     if subject.dimension() < 2 {
-        return vec![Block::Headline(
-            "Basins need two variables. With one, the phase line in Explore shows them.".to_owned(),
-            false,
+        return vec![Block::headline(
+            "Basins need two variables. With one, the phase line in Explore shows them.",
         )];
     }
     let across = subject.chosen_variable(desk.options, AXES[0], 0);
@@ -86,7 +84,7 @@ pub fn sheet(desk: &Desk) -> Vec<Block> {
             [("Across", 0, across), ("Up", 1, up)]
                 .map(|(label, k, i)| desk.variable_select(label, AXES[k], i).unzooming(&[ID])),
         ),
-        Block::group("figures lead", vec![plate.into(), Block::Explored(time::ID.to_owned())]),
+        Block::group("figures lead", vec![plate.into(), Block::TimeSeries]),
     ]
 }
 

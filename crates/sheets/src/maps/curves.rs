@@ -32,6 +32,7 @@ fn names(kind: CodimensionTwo) -> [&'static str; 3] {
         CodimensionTwo::ZeroHopf => {
             ["ZH", "zero-Hopf", "A zero eigenvalue coincides with an imaginary pair."]
         }
+        _ => ["?", "codimension two", ""],
     }
 }
 

@@ -7,6 +7,7 @@ pub mod regimes;
 use trophic_core::{Grid, LongRun, Map, Outcome};
 use trophic_figure::{Figure, Ink, Key, Layer, Point};
 use trophic_views::Table;
+use trophic_views::words::behaviour;
 
 /// The cells each way at each level, and the rows in one job.
 const LEVELS: [(usize, usize); 3] = [(14, 14), (42, 7), (126, 3)];
@@ -71,7 +72,7 @@ impl Mosaic {
     }
 
     /// The cells of one kind, joined along rows.
-    fn tiles(&self, kind: Option<usize>) -> Vec<[Point; 2]> {
+    fn tiles(&self, kind: usize) -> Vec<[Point; 2]> {
         let mut tiles = Vec::new();
         for (row, cells) in self.map.cells.iter().enumerate() {
             let mut column = 0.0;
@@ -79,7 +80,7 @@ impl Mosaic {
                 let (start, row) = (column, row as f64);
                 column += run.len() as f64;
                 tiles.extend(
-                    (run[0] == kind).then(|| [self.corner(start, row), self.corner(column, row + 1.0)]),
+                    (run[0] == Some(kind)).then(|| [self.corner(start, row), self.corner(column, row + 1.0)]),
                 );
             }
         }
@@ -108,7 +109,7 @@ impl Mosaic {
         let mut said = Vec::new();
         for kind in self.kinds() {
             let (ink, opacity, name, short) = style(kind);
-            figure.add(Layer::Tiles(self.tiles(Some(kind)), ink, opacity));
+            figure.add(Layer::Tiles(self.tiles(kind), ink, opacity));
             figure.layers.extend(self.heart(kind).map(|heart| Layer::Label(vec![heart], short, Ink::Text)));
             if said.len() < 10 {
                 said.push(format!("{name} {:.0}%", 100.0 * self.share(Some(kind))));
@@ -148,17 +149,6 @@ impl Mosaic {
             }
         }
         table
-    }
-}
-
-fn behaviour(outcome: Outcome) -> &'static str {
-    match outcome {
-        Outcome::Steady => "steady",
-        Outcome::Cycle => "cycling",
-        Outcome::Chaos => "chaotic",
-        Outcome::Widening => "widening swings",
-        Outcome::Unbounded => "unbounded",
-        _ => "undefined",
     }
 }
 

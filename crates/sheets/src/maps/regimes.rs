@@ -3,7 +3,6 @@
 use serde::{Deserialize, Serialize};
 use trophic_core::{self as core, Grid, LongRun, Map, Outcome, Request};
 use trophic_figure::{Figure, Ink};
-use trophic_views::explore::time;
 use trophic_views::sheet::{Block, Plate, Target};
 use trophic_views::words::plural;
 use trophic_views::{Subject, range_around};
@@ -27,10 +26,7 @@ pub fn sheet(desk: &Desk) -> Vec<Block> {
     let mut others = parameters.iter().filter(|it| Some(*it) != across);
     let up = others.clone().find(|it| desk.options.text(AXES[1]) == Some(&it.name)).or_else(|| others.next());
     let (Some(across), Some(up)) = (across, up) else {
-        return vec![Block::Headline(
-            "A regime map needs two parameters. Give numbers names, as in r = 1.".to_owned(),
-            false,
-        )];
+        return vec![Block::headline("A regime map needs two parameters. Give numbers names, as in r = 1.")];
     };
     let names = [across.name.clone(), up.name.clone()];
     let ranges = desk
@@ -42,7 +38,10 @@ pub fn sheet(desk: &Desk) -> Vec<Block> {
     let request = subject.apart_from(&[&across.name, &up.name]);
     let maps =
         desk.stream(bands(&names, ranges, subject.dimension()).map(|grid| Regimes(request.clone(), grid)));
-    let mosaic = Mosaic::new(maps.parts.iter().map(|(job, map)| (&job.1, map)), LongRun::same_regime);
+    let mosaic = Mosaic::new(
+        maps.parts.iter().filter(|(job, _)| job.1.names == names).map(|(job, map)| (&job.1, map)),
+        LongRun::same_regime,
+    );
 
     let wanted = TwoParameters(request.clone(), names.clone(), ranges);
     let traced = desk.stream([wanted.clone()]);
@@ -73,7 +72,7 @@ pub fn sheet(desk: &Desk) -> Vec<Block> {
             [("Across", 0), ("Up", 1)]
                 .map(|(label, k)| desk.parameter_select(label, AXES[k], &names[k]).unzooming(&[ID])),
         ),
-        Block::group("figures lead", vec![plate.into(), Block::Explored(time::ID.to_owned())]),
+        Block::group("figures lead", vec![plate.into(), Block::TimeSeries]),
         curves::listing(subject, &names, found, traced.error.as_deref()),
     ]
 }

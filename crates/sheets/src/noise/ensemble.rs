@@ -1,7 +1,8 @@
 //! Sample paths, quantile bands, the final histogram and the probability of extinction.
 
 use serde::{Deserialize, Serialize};
-use trophic_core::{self as core, Noise, Request, SimulateOptions, StopReason, evenly_spaced};
+use trophic_core::internal::evenly_spaced;
+use trophic_core::{self as core, Noise, Request, SimulateOptions, StopReason};
 use trophic_figure::{Axis, Dash, Figure, Ink, Key, Layer, Point, Stroke, extent, number};
 use trophic_views::sheet::Block;
 use trophic_views::words::list;

@@ -1,7 +1,8 @@
 //! One variable over time and a parameter: as a family of curves, and as a heat map.
 
 use serde::{Deserialize, Serialize};
-use trophic_core::{self as core, SimulateOptions, evenly_spaced};
+use trophic_core::internal::evenly_spaced;
+use trophic_core::{self as core, SimulateOptions};
 use trophic_figure::{Axis, Figure, Ink, Key, Layer, extent, number};
 use trophic_views::sheet::Block;
 
@@ -33,7 +34,7 @@ pub fn blocks(desk: &Desk, i: usize) -> Vec<Block> {
     let found =
         desk.stream((desk.shows(CURVES) || desk.shows(SURFACE)).then(|| Family(swept.clone(), i, times)));
     let (mut curves, mut surface) = (Vec::new(), None);
-    if let Some((Family(swept, i, times), runs)) = found.parts.first() {
+    if let Some((Family(swept, i, times), runs)) = found.parts.first().filter(|(job, _)| job.1 == i) {
         let name =
             |value: f64| format!("{} = {}", parameter_symbol(subject, &swept.parameter), number(value, 3));
         curves.extend(runs.iter().enumerate().map(|(k, (value, run))| {

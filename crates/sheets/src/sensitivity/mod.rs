@@ -4,7 +4,8 @@ mod family;
 mod ranking;
 
 use serde::{Deserialize, Serialize};
-use trophic_core::{self as core, Request, Sensitivity, evenly_spaced};
+use trophic_core::internal::evenly_spaced;
+use trophic_core::{self as core, Request, Sensitivity};
 use trophic_figure::{Dash, Ink, Layer, Stroke};
 use trophic_views::Subject;
 use trophic_views::sheet::{Block, Control, Target};
@@ -52,7 +53,7 @@ pub fn sheet(desk: &Desk) -> Vec<Block> {
         tables.iter().map(curve).collect()
     });
     let size = |it: &Curve| it.1.iter().map(|point| point[1].abs()).fold(0.0, f64::max);
-    core::sort(&mut curves, |a, b| size(b).total_cmp(&size(a)));
+    curves.sort_by(|a, b| size(b).total_cmp(&size(a)));
     let shown = curves.len().min(MOST_CURVES);
     curves.iter_mut().take(shown).enumerate().for_each(|(k, it)| it.2 = nth_stroke(k, shown));
     let up = format!("{kind} sensitivity of {}", subject.symbol(i));

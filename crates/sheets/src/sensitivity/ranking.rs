@@ -65,7 +65,7 @@ job!(AtRest -> Vec<Effect>, |it| {
 
 fn ranked(effects: Option<&Vec<Effect>>, i: usize) -> Vec<&Effect> {
     let mut all: Vec<&Effect> = effects.into_iter().flatten().collect();
-    core::sort(&mut all, |a, b| b.linear[i].abs().total_cmp(&a.linear[i].abs()));
+    all.sort_by(|a, b| b.linear[i].abs().total_cmp(&a.linear[i].abs()));
     all
 }
 

@@ -85,7 +85,7 @@ pub fn sheet(desk: &Desk) -> Vec<Block> {
     let text = Block::Html(Html::text(&built.model).within("pre").scrolling("Model text"));
     let open = [vec![Edit::Open(Box::new(built))], design.edits()].concat();
     vec![
-        Block::Headline("Choose species and links. The equations are written for you.".to_owned(), false),
+        Block::headline("Choose species and links. The equations are written for you."),
         Block::listing("Species", species),
         Block::listing("Links", ties),
         Block::choices([Control::Button("Use this model".to_owned(), open)]),

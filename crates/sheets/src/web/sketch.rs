@@ -2,12 +2,13 @@
 
 use serde::{Deserialize, Serialize};
 use trophic_core::{self as core, Influence, Request};
-use trophic_figure::{Axis, Dash, Figure, Ink, Key, Layer, Marker, Point, Shape, Stroke};
+use trophic_figure::{Axis, Dash, Figure, Ink, Key, Layer, Marker, Shape, Stroke};
 use trophic_views::sheet::Plate;
 use trophic_views::{Subject, Table};
 
 use crate::desk::Desk;
 use crate::job;
+use crate::plots::{arc, in_rows};
 
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
 pub struct Signs(Request);
@@ -47,10 +48,7 @@ fn figure(subject: &Subject, links: &[(usize, usize, &str, Dash)]) -> Figure {
         levels[j] = levels[j].max(levels[i] + 1).min(n - 1);
     }
     let top = levels.iter().copied().max().unwrap_or(0) as f64;
-    let place = |i: usize| {
-        let count = |among: &[usize]| among.iter().filter(|&&it| it == levels[i]).count() as f64;
-        [1.6 * (top + 1.0) * (count(&levels[..i]) + 0.5) / count(&levels), levels[i] as f64]
-    };
+    let place = |i: usize| in_rows(&levels, 1.6 * (top + 1.0), i);
     let mut figure =
         Figure::new(Axis::exact("", [0.0, 1.6 * (top + 1.0)]), Axis::exact("", [-0.5, top + 0.5]));
     figure.frameless = true;
@@ -60,13 +58,7 @@ fn figure(subject: &Subject, links: &[(usize, usize, &str, Dash)]) -> Figure {
             Stroke::new(if word == "affects" { Ink::Muted } else { Ink::Text }, 1.8).dashed(dash),
         );
         // A link that skips a level, or stays on one, bows so as to miss what lies between.
-        let bow = if levels[i].abs_diff(levels[j]) == 1 { 0.0 } else { 0.5 };
-        let along = |s: f64| {
-            [0, 1].map(|c| {
-                from[c] + s * (to[c] - from[c]) + bow * s * (1.0 - s) * [to[1] - from[1], from[0] - to[0]][c]
-            })
-        };
-        let path: Vec<Point> = (0..=20).map(|step| along(f64::from(step) / 20.0)).collect();
+        let path = arc(from, to, if levels[i].abs_diff(levels[j]) == 1 { 0.0 } else { 0.125 });
         figure.layers.extend((!word.ends_with("with")).then(|| Layer::Direction(path.clone(), stroke.ink)));
         figure.add(Layer::Line(path, stroke));
         figure.explain(Key::Line(stroke), word);

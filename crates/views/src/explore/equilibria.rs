@@ -32,6 +32,7 @@ pub fn kind(each: &Equilibrium) -> String {
             format!("{unstable}not differentiable")
         }
         Class::NotSmooth => format!("{stability}, not differentiable"),
+        _ => stability.to_owned(),
     }
 }
 
@@ -83,7 +84,7 @@ fn rows(subject: &Subject, found: &Equilibria, most: usize) -> Vec<Block> {
             std::cmp::Reverse(each.present.len()),
         )
     };
-    trophic_core::sort(&mut order, |&a, &b| rank(a).cmp(&rank(b)));
+    trophic_core::internal::sort(&mut order, |&a, &b| rank(a).cmp(&rank(b)));
     let isolated = order.into_iter().map(|k| {
         let each = &found.equilibria[k];
         let rank = found.equilibria[..k].iter().filter(|other| other.present == each.present).count();

@@ -15,7 +15,7 @@ use crate::words::{list, plural, tuple};
 pub const ID: &str = "phase";
 /// The options that name the variable on each axis. The third may be `FLAT`.
 pub const AXES: [&str; 3] = ["phase.x", "phase.y", "phase.z"];
-pub const FLAT: &str = "-";
+const FLAT: &str = "-";
 const CAMERA: [&str; 2] = ["phase.azimuth", "phase.elevation"];
 
 const PATH: Stroke = Stroke::new(Ink::Text, 1.5);
@@ -171,7 +171,7 @@ pub fn add_cycle(figure: &mut Figure, projection: &Projection, cycle: &Cycle) {
     }
 }
 
-pub fn add_equilibria(figure: &mut Figure, projection: &Projection, found: &Equilibria) {
+fn add_equilibria(figure: &mut Figure, projection: &Projection, found: &Equilibria) {
     for line in found.continua.iter().filter(|line| line.points.len() > 1) {
         for attracts in [true, false] {
             let stroke = Stroke::new(Ink::Text, 3.5)
@@ -186,7 +186,7 @@ pub fn add_equilibria(figure: &mut Figure, projection: &Projection, found: &Equi
     }
     // Stable ones last, on top.
     let mut in_order: Vec<_> = found.equilibria.iter().collect();
-    trophic_core::sort(&mut in_order, |a, b| {
+    trophic_core::internal::sort(&mut in_order, |a, b| {
         (a.stability == Stability::Stable).cmp(&(b.stability == Stability::Stable))
     });
     for each in &in_order[in_order.len().saturating_sub(200)..] {
@@ -230,7 +230,7 @@ fn phase_line(figure: &mut Figure, subject: &Subject, portrait: Option<&Portrait
     let rate: Vec<Point> = portrait.map_or_else(travelled, |portrait| portrait.rate.clone());
     let mut sizes: Vec<f64> =
         rate.iter().map(|point| point[1].abs()).filter(|size| size.is_finite()).collect();
-    trophic_core::sort(&mut sizes, f64::total_cmp);
+    trophic_core::internal::sort(&mut sizes, f64::total_cmp);
     // A steep tail would flatten the part near the equilibria.
     let reach = sizes.get(sizes.len() * 7 / 10).map_or(1.0, |size| 2.0 * size);
     let heights = rate.iter().map(|point| point[1].clamp(-reach, reach)).chain([-0.1 * reach, 0.1 * reach]);

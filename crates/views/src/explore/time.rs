@@ -111,6 +111,7 @@ pub fn early_end(subject: &Subject, run: &Simulation) -> Option<String> {
         StopReason::StepLimit => {
             format!("The run ends at t = {t}: it needs too many steps. Shorten the time span.")
         }
+        _ => format!("The run ends at t = {t}."),
     })
 }
 

@@ -3,19 +3,18 @@
 
 use std::collections::VecDeque;
 
-use super::branch::Event;
-use super::collocation::{Driver, Orbits};
-use super::floquet::Floquet;
-use super::mesh::Mesh;
-use super::search::{Found, hunt};
-use super::{Cycle, CycleBranch, CycleEnd};
-use crate::continuation::{Curve, Point};
+use super::seeds::value_at;
+use super::{Bifurcation, SpecialPoint, Sweep};
+use crate::continuation::{Curve, Point, parameter_unit};
+use crate::cycles::branch::Event;
+use crate::cycles::collocation::{Driver, Orbits};
+use crate::cycles::floquet::Floquet;
+use crate::cycles::mesh::Mesh;
+use crate::cycles::search::{Found, hunt};
+use crate::cycles::{Cycle, CycleBranch, CycleEnd};
 use crate::equilibria::field::{Face, Field};
 use crate::linear::{Complex, Vector};
 use crate::model::{System, Varied};
-use crate::sweep::curve::parameter_unit;
-use crate::sweep::seeds::value_at;
-use crate::sweep::{Bifurcation, SpecialPoint, Sweep};
 
 /// Doubled branches are followed to this many doublings: period eight.
 const DEEPEST: usize = 3;
