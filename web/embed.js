@@ -7,7 +7,7 @@
   let queue = Promise.resolve();
 
   class TrophicModel extends HTMLElement {
-    static observedAttributes = ["doc", "example", "view", "scenario", "figures", "sliders", "values"];
+    static observedAttributes = ["doc", "example", "view", "scenario", "figures", "sliders", "theme", "values"];
 
     #root = this.attachShadow({ mode: "open" });
     #holder = this.#root.appendChild(document.createElement("div"));

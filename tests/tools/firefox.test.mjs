@@ -3,6 +3,7 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 import puppeteer from "puppeteer-core";
 import { serve } from "../../scripts/lib/static-server.mjs";
+import { VIEWS } from "./flows.mjs";
 
 test("Firefox types a model, and opens every view", { timeout: 300_000 }, async (t) => {
   const site = await serve(process.env.TROPHIC_DIST ?? "dist");
@@ -17,8 +18,7 @@ test("Firefox types a model, and opens every view", { timeout: 300_000 }, async 
 
   await page.goto(`${site.url}#example=competing-prey`);
   await says("settle to steady numbers");
-  const views = { Bifurcations: "0.80677", Analysis: "Proved: positivity", Chaos: "No chaos", Sensitivity: "matters most", Noise: "1000 paths", Series: "within 1%", Data: "Bring a table", Build: "dx/dt", Paper: "0.8067693" };
-  for (const [view, words] of Object.entries(views)) await tap(view).then(() => says(words));
+  for (const [view, words] of Object.entries(VIEWS)) await tap(view).then(() => says(words));
   await tap("Explore");
   await tap("Edit");
   await page.$eval("textarea", (field) => field.select());

@@ -13,6 +13,7 @@ mod session;
 mod sheet;
 mod shell;
 mod stage;
+mod theme;
 mod views;
 mod widgets;
 mod work;

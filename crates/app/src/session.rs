@@ -23,6 +23,8 @@ pub struct Written {
 #[derive(Clone, Copy)]
 pub struct Session {
     document: RwSignal<Document>,
+    /// The document as it was opened.
+    pub opened: RwSignal<Document>,
     pub history: RwSignal<History>,
     /// The last text that had no error, so that the figures stay up during a typo.
     pub written: Memo<Option<Arc<Written>>>,
@@ -48,6 +50,7 @@ fn new_draft() -> u64 {
 
 impl Session {
     pub fn new(first: Document, mode: RwSignal<Mode>, theme: Signal<Theme>, dialog: Dialog) -> Self {
+        let opened = RwSignal::new(first.clone());
         let (document, epoch) = (RwSignal::new(first), RwSignal::new(0));
         let text = Memo::new(move |_| document.with(|document| document.model.clone()));
         let reading = Memo::new(move |_| {
@@ -64,6 +67,7 @@ impl Session {
         });
         Self {
             document,
+            opened,
             history: RwSignal::default(),
             written,
             subject: Memo::new(move |last: Option<&Option<_>>| {
@@ -112,6 +116,7 @@ impl Session {
     pub fn open(self, next: Document) {
         self.epoch.update(|epoch| *epoch += 1);
         self.moment.set(None);
+        self.opened.set(next.clone());
         self.change("", |document| *document = next);
     }
 

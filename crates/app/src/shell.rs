@@ -3,15 +3,14 @@
 use leptos::prelude::*;
 use trophic_core::Result;
 use trophic_document::{Drafts, Link, Mode};
-use trophic_figure::Theme;
 use trophic_views::sheet::Edit;
+use wasm_bindgen::JsCast;
 
-use crate::browser::media;
 use crate::dialog::Dialog;
 use crate::panels::{editor, equations, export, picker, share, sliders};
 use crate::session::Session;
 use crate::widgets::{button, live, toggle, when};
-use crate::{address, files, intake, stage, views};
+use crate::{address, files, intake, stage, theme, views};
 
 pub fn page() -> AnyView {
     let (link, drafts) = (address::first_link(), RwSignal::new(Drafts::default()));
@@ -20,13 +19,9 @@ pub fn page() -> AnyView {
         link.unwrap_or_else(|_| Link { document: address::usual_document(), mode: Mode::Full });
     address::update_drafts(drafts, |drafts| document.draft = drafts.id_of(&document));
 
-    let (mode, dark, wide) =
-        (RwSignal::new(mode), media("screen and (prefers-color-scheme: dark)"), media("(min-width: 1000px)"));
-    let theme = Memo::new(move |_| Theme {
-        dark: dark.get(),
-        scale: if mode.get() == Mode::Present && wide.get() { 1.55 } else { 1.0 },
-    });
-    let session = Session::new(document, mode, theme.into(), Dialog::default());
+    let (mode, asked_dark) = (RwSignal::new(mode), RwSignal::new(None));
+    let session = Session::new(document, mode, theme::follow(mode, asked_dark.into()), Dialog::default());
+    Effect::new(move || asked_dark.set(theme::asked_dark(&session.options.read())));
     address::keep(session, drafts, problem);
     listen_for_keys(session);
 
@@ -62,7 +57,7 @@ fn presentation(session: Session) -> AnyView {
         <div class="present">
             <header>
                 <h1>{move || session.read(|it| if it.view == "lesson" { "Lesson".to_owned() } else { it.title() })}</h1>
-                {views::tabs(session)}
+                {views::menu(session)}
                 <span class="actions">
                     {button("Choose…", move || session.dialog.show("What to show", choose))}
                     {button("Leave", move || session.mode.set(Mode::Full))}
@@ -151,6 +146,22 @@ fn controls(session: Session, editing: RwSignal<bool>) -> AnyView {
     .into_any()
 }
 
+/// For a clicker: scrolls a lesson, and at either end goes to the next step or the one before.
+fn turn_page(forward: bool) -> Option<()> {
+    let view = document().query_selector("[data-view=lesson]").ok()??;
+    let before = view.scroll_top();
+    view.set_scroll_top(before + view.client_height() * if forward { 4 } else { -4 } / 5);
+    if view.scroll_top() == before {
+        let button = view.query_selector(if forward {
+            ".steps > button:last-child"
+        } else {
+            ".steps > button:first-child"
+        });
+        button.ok()??.unchecked_into::<web_sys::HtmlElement>().click();
+    }
+    Some(())
+}
+
 /// One history serves the sliders and the editor, since a text area forgets its own when a fix is applied.
 fn listen_for_keys(session: Session) {
     window_event_listener(leptos::ev::keydown, move |event| {
@@ -160,6 +171,9 @@ fn listen_for_keys(session: Session) {
         match event.key().to_lowercase().as_str() {
             _ if is_elsewhere => return,
             "escape" if session.mode.get_untracked() == Mode::Present => session.mode.set(Mode::Full),
+            key @ ("pagedown" | "pageup") if session.mode.get_untracked() == Mode::Present => {
+                _ = turn_page(key == "pagedown")
+            }
             _ if event.alt_key() || !(event.ctrl_key() || event.meta_key()) => return,
             "z" if event.shift_key() => session.redo(),
             "z" => session.undo(),

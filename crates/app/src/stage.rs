@@ -2,7 +2,7 @@
 
 use leptos::html::Div;
 use leptos::prelude::*;
-use trophic_document::{FIGURES, Link, Mode, SLIDERS};
+use trophic_document::{FIGURES, Link, Mode, SLIDERS, THEME};
 
 use crate::address::address_of;
 use crate::browser::{host, size_of};
@@ -58,7 +58,7 @@ pub fn stage(session: Session, fills_page: bool) -> AnyView {
     Effect::new(move || {
         let figure_height = (0.8 * scaled()[0] / across.get() as f64).clamp(270.0, 400.0);
         let rows = figures.get().div_ceil(across.get()) as f64;
-        let is_text = session.read(|document| ["lesson", "paper"].contains(&document.view.as_str()));
+        let is_text = views::is_text(session);
         if fills_page {
             host().ask_for_height(if is_text {
                 760.0
@@ -118,7 +118,7 @@ pub fn stage(session: Session, fills_page: bool) -> AnyView {
     .into_any()
 }
 
-/// Ticks for which figures and sliders the stage shows.
+/// Ticks for which figures and sliders the stage shows, and its colours.
 pub fn chooser(session: Session) -> AnyView {
     let set = move |key: &'static str| {
         Callback::new(move |chosen: Vec<String>| session.set_option(key, chosen.join(",")))
@@ -132,9 +132,18 @@ pub fn chooser(session: Session) -> AnyView {
     let shown =
         Signal::derive(move || views::chosen_figures(session).into_iter().map(str::to_owned).collect());
     let dials = Signal::derive(move || sliders::chosen(session).into_iter().map(|(key, _)| key).collect());
-    (
-        checklist("Figures", figures, shown, set(FIGURES)),
-        checklist("Sliders", Signal::derive(move || sliders::all(session)), dials, set(SLIDERS)),
-    )
-        .into_any()
+    let lists = (!untrack(|| views::is_text(session))).then(|| {
+        (
+            checklist("Figures", figures, shown, set(FIGURES)),
+            checklist("Sliders", Signal::derive(move || sliders::all(session)), dials, set(SLIDERS)),
+        )
+    });
+    let themes = [("", "as the device"), ("light", "light"), ("dark", "dark")];
+    let theme = select(
+        "Colours".to_owned(),
+        Signal::stored(themes.map(|(id, title)| (id.to_owned(), title.to_owned())).to_vec()),
+        Signal::derive(move || session.options.read().text(THEME).unwrap_or_default().to_owned()),
+        Callback::new(move |theme| session.set_option(THEME, theme)),
+    );
+    (lists, theme).into_any()
 }

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use trophic_core::internal::example_text;
 use trophic_core::{Description, Request, Result, Scenario};
 
-use crate::{DATA_TEXT, LESSON_TEXT, LINKED_DATA};
+use crate::{DATA_TEXT, FIGURES, LESSON_TEXT, LINKED_DATA};
 
 pub type Values = BTreeMap<String, f64>;
 /// The ranges of a figure's two axes.
@@ -77,6 +77,25 @@ impl Document {
         let mut portable = self.clone();
         portable.options.0.retain(|key, value| key != DATA_TEXT || value.len() <= LINKED_DATA);
         portable
+    }
+
+    /// As others should first see it: a lesson at its start, unanswered and not being written.
+    pub fn for_readers(&self) -> Self {
+        let mut fresh = self.clone();
+        let is_progress =
+            |key: &str| key.starts_with("lesson.") && !["lesson.id", LESSON_TEXT].contains(&key);
+        fresh.options.0.retain(|key, _| !is_progress(key));
+        fresh
+    }
+
+    /// Changes the view. Each remembers which of its figures were chosen.
+    pub fn show_view(&mut self, view: &str) {
+        let shelf = |view: &str| format!("{FIGURES}.{}", if view.is_empty() { "explore" } else { view });
+        for (from, to) in [(FIGURES.to_owned(), shelf(&self.view)), (shelf(view), FIGURES.to_owned())] {
+            let chosen = self.options.0.remove(&from);
+            self.options.0.extend(chosen.map(|chosen| (to, chosen)));
+        }
+        view.clone_into(&mut self.view);
     }
 
     /// The texts that someone may have put work into.

@@ -13,5 +13,5 @@ pub use drafts::Drafts;
 pub use file::check_file_size;
 pub use file::{LESSON_MARK, LESSON_TEXT};
 pub use history::History;
-pub use link::{DATA_TEXT, FIGURES, LINKED_DATA, Link, Mode, SLIDERS};
+pub use link::{DATA_TEXT, FIGURES, LINKED_DATA, Link, Mode, SLIDERS, THEME};
 pub use snippets::{TARGETS, snippet};

@@ -9,6 +9,8 @@ use crate::packing::{damaged, pack, unpack};
 /// The options that list what an embed or a presentation shows, parted by commas.
 pub const FIGURES: &str = "show.figures";
 pub const SLIDERS: &str = "show.sliders";
+/// The option that overrules the system's colours: `light` or `dark`.
+pub const THEME: &str = "show.theme";
 
 /// The option that holds a table, and the most bytes of it that a link carries.
 pub const DATA_TEXT: &str = "data.text";
@@ -77,6 +79,7 @@ impl Link {
                 "view" => document.view = value,
                 "scenario" => document.scenario = Some(value),
                 "figures" => document.options.set(FIGURES, value),
+                "theme" => document.options.set(THEME, value),
                 "sliders" => document.options.set(SLIDERS, value),
                 _ if key.contains('.') && !key.starts_with("param.") => document.options.set(&key, value),
                 _ => values.push((key, value)),

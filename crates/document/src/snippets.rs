@@ -5,7 +5,7 @@ use std::sync::Arc;
 use trophic_figure::escape;
 
 use crate::packing::pack;
-use crate::{Document, FIGURES, Link, Mode, SLIDERS};
+use crate::{Document, FIGURES, Link, Mode, SLIDERS, THEME};
 
 pub const TARGETS: [(&str, &str); 5] = [
     ("html", "Plain HTML"),
@@ -74,6 +74,7 @@ fn element(page: &str, document: &Document) -> String {
             ("scenario", document.scenario.as_deref()),
             ("figures", document.options.text(FIGURES)),
             ("sliders", document.options.text(SLIDERS)),
+            ("theme", document.options.text(THEME).filter(|theme| !theme.is_empty())),
             ("values", Some(values.join("; ").as_str()).filter(|values| !values.is_empty())),
         ]
         .map(|(name, value)| value.map_or(String::new(), |value| format!(" {name}=\"{}\"", escape(value))));

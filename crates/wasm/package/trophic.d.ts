@@ -52,7 +52,7 @@ export type Common = ({ model: string; example?: never } | { example: string; mo
   scenario?: string;
   params?: ByName;
   initial?: ByName;
-  /** Relative error allowed in one step. The default is 1e-9. */
+  /** Relative error allowed in one step. The default is 1e-9, or up to 1e-7 for analyses that make many long runs. */
   rtol?: number;
   /** Absolute error allowed in a signed variable. Populations are held to `rtol` at any size. */
   atol?: number;

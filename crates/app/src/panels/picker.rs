@@ -55,10 +55,13 @@ pub fn picker(session: Session, drafts: RwSignal<Drafts>, editing: RwSignal<bool
         };
         if let Some(next) = next {
             let brings_its_view = [LESSON_TEXT, DATA_TEXT].iter().any(|key| next.options.text(key).is_some());
+            // These views are not about the model that is chosen.
+            let view =
+                Some(session.snapshot().view).filter(|view| !["lesson", "gallery"].contains(&view.as_str()));
             session.open(if brings_its_view {
                 next
             } else {
-                Document { view: session.snapshot().view, ..next }
+                Document { view: view.unwrap_or_default(), ..next }
             });
             editing.update(|editing| *editing |= id == NEW);
         }

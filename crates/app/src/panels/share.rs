@@ -2,7 +2,7 @@
 
 use leptos::prelude::*;
 use qrcodegen::{QrCode, QrCodeEcc};
-use trophic_document::{Link, Mode, TARGETS, snippet};
+use trophic_document::{Document, Link, Mode, TARGETS, snippet};
 
 use crate::address::page_address;
 use crate::browser::host;
@@ -12,7 +12,7 @@ use crate::stage::chooser;
 use crate::widgets::{button, copyable, number_box, select, toggle};
 
 fn fragment(session: Session, mode: Mode) -> String {
-    Link { document: session.read(Clone::clone), mode }.fragment()
+    Link { document: session.read(Document::for_readers), mode }.fragment()
 }
 
 fn qr_code(address: &str) -> AnyView {
@@ -59,7 +59,9 @@ pub fn embed(session: Session) -> AnyView {
     let targets =
         Signal::stored(TARGETS.iter().map(|(id, title)| ((*id).to_owned(), (*title).to_owned())).collect());
     let code = Memo::new(move |_| {
-        session.read(|document| snippet(&target.get(), &page_address(), document, height.get() as u32))
+        session.read(|document| {
+            snippet(&target.get(), &page_address(), &document.for_readers(), height.get() as u32)
+        })
     });
     // A new frame for each change, since steering one frame would fill the browser's history.
     let preview = move || {

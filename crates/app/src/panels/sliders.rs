@@ -1,7 +1,7 @@
 //! The scenario, and a slider for each parameter and starting value.
 
 use leptos::prelude::*;
-use trophic_document::{Document, SLIDERS, Values};
+use trophic_document::{Document, Mode, SLIDERS, Values};
 use trophic_figure::{Ink, round_step};
 use trophic_views::range_around;
 use trophic_views::sheet::Choices;
@@ -27,6 +27,10 @@ impl Dial {
     /// Its name in a link.
     fn key(&self) -> String {
         if self.variable.is_some() { format!("{}(0)", self.name) } else { self.name.clone() }
+    }
+
+    fn overridden(&self, document: &Document) -> Option<f64> {
+        if self.variable.is_some() { &document.initial } else { &document.params }.get(&self.name).copied()
     }
 
     fn overrides<'a>(&self, document: &'a mut Document) -> &'a mut Values {
@@ -79,15 +83,18 @@ fn slider(session: Session, dial: Dial) -> AnyView {
         session
             .change(&dial.symbol, |document| _ = dial.overrides(document).insert(dial.name.clone(), value));
     });
-    let is_changed = move || {
-        let name = &dial.read_value().name;
-        session.read(|document| {
-            if variable.is_some() { &document.initial } else { &document.params }.contains_key(name)
-        })
-    };
-    let reset = move || {
+    // An embed goes back to the value that its author chose.
+    let usual = move || {
         session
-            .change("", |document| _ = dial.read_value().overrides(document).remove(&dial.read_value().name))
+            .opened
+            .with(|it| dial.read_value().overridden(it))
+            .filter(|_| session.mode.get() == Mode::Embed)
+    };
+    let is_changed = move || session.read(|document| dial.read_value().overridden(document)) != usual();
+    let reset = move || match untrack(usual) {
+        Some(value) => set.run(value),
+        None => session
+            .change("", |document| _ = dial.read_value().overrides(document).remove(&dial.read_value().name)),
     };
     let reset_label = format!("Reset {symbol}");
     let floor = if variable.is_some() && dial.read_value().range[0] >= 0.0 { 0.0 } else { f64::MIN };

@@ -148,6 +148,17 @@ impl<'s> Judge<'s> {
         if !is_last && (1..pattern).any(|k| pattern % k == 0 && matches(back(k), back(0), 300.0 * REPEAT)) {
             return None;
         }
+        // At a Hopf point a spiral dies away ever more slowly, and at much the same pace all through a window.
+        let turns = (peaks.len() - 1) / pattern;
+        let drifts = |i: usize| {
+            let change = |back_by: usize| (back(back_by).state[i] - back(0).state[i]).abs();
+            !sinks(i, back(pattern), back(0))
+                && change(turns * pattern) > 0.003 * window.swing(i).max(1e-4 * self.sizes[i])
+                && change(pattern) * turns as f64 > 0.5 * change(turns * pattern)
+        };
+        if (0..n).any(drifts) {
+            return None;
+        }
         Some((back(0).t - back(pattern).t, (0..n).map(|i| sinks(i, back(pattern), back(0))).collect()))
     }
 

@@ -51,3 +51,9 @@ fn the_envelope_of_the_hopf_normal_form_is_a_parabola() {
         assert!(all_agree(&[run.min[0], run.max[1]], &[-radius, radius], 1e-3, 1e-9), "{run:?}");
     }
 }
+
+#[test]
+fn there_is_no_cycle_at_a_supercritical_hopf_point() {
+    let model = "x' = x (1 - x/3) - x y/(1 + x)\ny' = x y/(1 + x) - 0.5 y\nx(0) = 1.4, y(0) = 1.2";
+    assert_ne!(long_run(&Request::text(model)).unwrap().outcome, Outcome::Cycle);
+}

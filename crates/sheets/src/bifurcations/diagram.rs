@@ -1,7 +1,9 @@
 //! The bifurcation diagram.
 
 use trophic_core::{Branch, BranchEnd, Envelope, LongRun, Outcome, Stability, Sweep};
-use trophic_figure::{Axis, Dash, Figure, Ink, Key, Layer, Marker, Point, Scale, Shape, Stroke, number};
+use trophic_figure::{
+    Axis, Dash, Figure, Ink, Key, Layer, Marker, Point, Scale, Shape, Stroke, extent, number,
+};
 use trophic_views::explore::equilibria;
 use trophic_views::words::list;
 use trophic_views::{Cell, Subject, Table};
@@ -42,7 +44,7 @@ pub fn figure(
     add_oscillations(&mut figure, &runs, i, subject.ink(i), !has_cycles);
     sweep.inspect(|sweep| cycles::add_branches(&mut figure, sweep, i));
     for dash in [Dash::Solid, Dash::Dashed, Dash::Dotted] {
-        branches.iter().for_each(|branch| add_branch(&mut figure, subject, branch, i, dash));
+        add_branches(&mut figure, subject, branches, i, dash);
     }
 
     let points = sweep.map_or(&[][..], |sweep| &sweep.points);
@@ -67,9 +69,10 @@ pub fn figure(
             .map(|share| at(branch, i, (share * branch.values.len() as f64) as usize));
         figure.add(Layer::Label(anchors.to_vec(), subject.face_name(&branch.present), Ink::Muted));
     }
-    figure
-        .layers
-        .extend(picked.map(|place| Layer::Marker(place, Marker::solid(Shape::Cross, Ink::Accent, 7.0))));
+    if let Some(place) = picked.filter(|_| desk.shows("picked") || desk.shows("plane")) {
+        figure.add(Layer::Marker(place, Marker::solid(Shape::Cross, Ink::Accent, 7.0)));
+        figure.explain(Key::Marker(Marker::solid(Shape::Cross, Ink::Accent, 4.5)), "picked");
+    }
     let events = list(
         points.iter().take(20).map(|point| format!("{} at {}", title(point.kind), number(point.value, 5))),
     );
@@ -102,9 +105,9 @@ fn framed(branch: &Branch, [low, high]: [f64; 2]) -> impl Iterator<Item = &Vec<f
         .map(|(state, _)| state)
 }
 
-/// Adds the stretches of a branch that are drawn with this dash.
-fn add_branch(figure: &mut Figure, subject: &Subject, branch: &Branch, i: usize, dash: Dash) {
-    let dash_of = |k: usize| match () {
+/// Adds the stretches of branches that are drawn with this dash.
+fn add_branches(figure: &mut Figure, subject: &Subject, branches: &[Branch], i: usize, dash: Dash) {
+    let dash_of = |branch: &Branch, k: usize| match () {
         _ if branch.stability[k..=k + 1].contains(&Stability::Stable)
             && branch.unstable_dimension[k..=k + 1] == [0, 0] =>
         {
@@ -119,10 +122,31 @@ fn add_branch(figure: &mut Figure, subject: &Subject, branch: &Branch, i: usize,
         Dash::Dotted => (2.4, "neutral"),
     };
     let stroke = Stroke::new(subject.ink(i), width).dashed(dash);
-    let steps: Vec<usize> = (0..branch.values.len() - 1).filter(|&k| dash_of(k) == dash).collect();
-    for stretch in steps.chunk_by(|a, b| a + 1 == *b) {
-        let points = (stretch[0]..=stretch[stretch.len() - 1] + 1).map(|k| at(branch, i, k));
-        figure.add(Layer::Line(points.collect(), stroke));
+    let (mut lines, mut at_zero) = (Vec::new(), Vec::new());
+    for branch in branches {
+        let steps: Vec<usize> =
+            (0..branch.values.len() - 1).filter(|&k| dash_of(branch, k) == dash).collect();
+        for stretch in steps.chunk_by(|a, b| a + 1 == *b) {
+            let points: Vec<Point> =
+                (stretch[0]..=stretch[stretch.len() - 1] + 1).map(|k| at(branch, i, k)).collect();
+            match points.iter().all(|point| point[1] == 0.0) {
+                true => at_zero.push(extent(points.iter().map(|point| point[0]))),
+                false => lines.push(points),
+            }
+        }
+    }
+    // Every face without this species lies at zero. Drawn over each other, their dashes would make a solid line.
+    at_zero.sort_by(|a, b| a[0].total_cmp(&b[0]));
+    at_zero.dedup_by(|next, kept| {
+        let overlaps = next[0] <= kept[1];
+        if overlaps {
+            kept[1] = kept[1].max(next[1]);
+        }
+        overlaps
+    });
+    for points in lines.into_iter().chain(at_zero.into_iter().map(|[from, to]| vec![[from, 0.0], [to, 0.0]]))
+    {
+        figure.add(Layer::Line(points, stroke));
         figure.explain(Key::Line(stroke), name);
     }
 }

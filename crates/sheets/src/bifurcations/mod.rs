@@ -62,7 +62,9 @@ pub fn sheet(desk: &Desk) -> Vec<Block> {
     };
     let mut plate = wanted.marked(plate);
     plate.taps.push((1, Target::Option(picked::HEIGHT.to_owned())));
-    plate.hint = "Click a branch or point to see it below, or drag the line.".to_owned();
+    if desk.is_whole() {
+        plate.hint = "Click a branch or point to see it below, or drag the line.".to_owned();
+    }
     desk.table("cycles", "Branches of cycles", || Some(cycles::table(swept, sweep?)));
     desk.table("oscillations", "Simulated oscillations", || {
         Some(diagram::oscillation_table(subject, swept, &runs))

@@ -67,7 +67,10 @@ pub fn nearest(desk: &Desk, swept: &Swept, sweep: &Sweep) -> Option<Picked> {
             candidates.push(of_cycle(
                 at,
                 cycle,
-                format!("At {symbol} = {} there is {what}: {effect}.", number(at, 4)),
+                format!(
+                    "At the nearest computed value, {symbol} = {}, there is {what}: {effect}.",
+                    number(at, 4)
+                ),
             ));
         }
     }

@@ -10,6 +10,8 @@ const MOST_PARTS: usize = 300;
 
 pub enum Part {
     Text(Html),
+    /// What is wrong with a block.
+    Problem(String),
     Figure(Document),
     Equations(Document),
     Equilibria(Document),
@@ -163,7 +165,7 @@ pub fn read(text: &str) -> Result<Vec<Vec<Part>>> {
                 {
                     let fault = |error: Error| {
                         let line = text[..text.len() - body.len() + range.start].matches('\n').count() + 1;
-                        Some(Part::Text(Html::problem(&format!("In the block at line {line}: {error}"))))
+                        Some(Part::Problem(format!("In the {} block at line {line}: {error}", kind.trim())))
                     };
                     step.extend(defaults.block(kind.trim(), &code).unwrap_or_else(fault));
                     continue;

@@ -40,9 +40,13 @@ pub fn lesson(desk: &Desk) -> Vec<Block> {
     desk.file("lesson.md", || text.to_owned());
     let save = Control::Download { label: "Save the lesson".to_owned(), name: "lesson.md".to_owned() };
     let mut tools = vec![Block::choices([Control::toggle("Write", WRITING, desk.options), save])];
-    tools.extend(
-        desk.options.is_on(WRITING).then(|| Control::text("Lesson text", LESSON_TEXT, text, 14).into()),
-    );
+    if desk.options.is_on(WRITING) {
+        tools.extend([
+            Control::text("Lesson text", LESSON_TEXT, text, 14).into(),
+            problems(desk, text),
+            key_to_the_format(),
+        ]);
+    }
     vec![Block::group(
         "reading",
         [vec![Block::group("writing", if desk.is_whole() { tools } else { Vec::new() })], shown(desk, text)]
@@ -50,12 +54,47 @@ pub fn lesson(desk: &Desk) -> Vec<Block> {
     )]
 }
 
+fn step_shown(desk: &Desk, count: usize) -> usize {
+    (desk.options.number(STEP).unwrap_or(1.0) as usize).clamp(1, count)
+}
+
+/// The faults in the steps that are not on show.
+fn problems(desk: &Desk, text: &str) -> Block {
+    let steps = format::read(text).unwrap_or_default();
+    let parts = (1..).zip(&steps).filter(|(at, _)| *at != step_shown(desk, steps.len()));
+    let problem = |(at, part): (usize, &Part)| match part {
+        Part::Problem(message) => Some(Html::problem(&format!("Step {at}. {message}"))),
+        _ => None,
+    };
+    Block::Html(
+        parts.flat_map(|(at, step)| step.iter().map(move |part| (at, part))).filter_map(problem).collect(),
+    )
+}
+
+fn key_to_the_format() -> Block {
+    let key = [
+        (
+            "Text",
+            "Markdown, without LaTeX: write *K* or paste symbols such as β₂. A line of --- starts the next step.",
+        ),
+        (
+            "```model",
+            "Equations and values, for the blocks that follow. Or ```example, with an id such as sir.",
+        ),
+        ("```figure", "Lines such as K = 2, view = bifurcations, figures = time, or sliders = r, K."),
+        ("```predict", "A question, then each choice after “- ”, and the right one after “* ”."),
+        ("```equations", "The typeset model. ```equilibria gives their table."),
+    ];
+    let body = vec![Block::Html(Html::facts(&key.map(|(term, text)| (term, text.to_owned()))))];
+    Block::Row { key: "format".to_owned(), summary: Html::text("How to write a lesson"), body }
+}
+
 fn shown(desk: &Desk, text: &str) -> Vec<Block> {
     let steps = match format::read(text) {
         Ok(steps) => steps,
         Err(error) => return vec![Block::Html(Html::problem(&error.message))],
     };
-    let at = (desk.options.number(STEP).unwrap_or(1.0) as usize).clamp(1, steps.len());
+    let at = step_shown(desk, steps.len());
     let key = |k: usize| format!("lesson.answer.{at}.{k}");
     // What follows an open question is its answer, and waits.
     let open = steps[at - 1]

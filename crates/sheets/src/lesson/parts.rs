@@ -33,6 +33,7 @@ pub fn blocks(desk: &Desk, parts: &[Part], answer_key: &dyn Fn(usize) -> String)
     };
     let block = |(k, part): (usize, &Part)| match part {
         Part::Text(html) => Block::Html(html.clone()),
+        Part::Problem(message) => Block::Html(Html::problem(message)),
         Part::Figure(document) => {
             Block::Live(Link { document: document.clone(), mode: Mode::Embed }.fragment())
         }

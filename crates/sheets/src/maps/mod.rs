@@ -87,20 +87,22 @@ impl Mosaic {
         tiles
     }
 
-    /// The centre of the largest square that is all of one kind, if that is large enough to hold a label.
-    fn heart(&self, kind: usize) -> Option<Point> {
+    /// The centre of the largest square that is all of one kind, if that is wide enough for this label.
+    fn heart(&self, kind: usize, label: &str) -> Option<Point> {
         let side = self.grid.counts[0];
-        let (mut squares, mut best) = (vec![vec![0; side + 1]; side + 1], (0, 0, 0));
+        let (mut squares, mut all) = (vec![vec![0; side + 1]; side + 1], Vec::new());
         for (row, column) in (0..side * side)
             .map(|k| (k / side, k % side))
             .filter(|&(row, column)| self.map.cells[row][column] == Some(kind))
         {
             squares[row + 1][column + 1] =
                 1 + squares[row][column].min(squares[row][column + 1]).min(squares[row + 1][column]);
-            best = best.max((squares[row + 1][column + 1], row + 1, column + 1));
+            all.push((squares[row + 1][column + 1], row + 1, column + 1));
         }
-        let (size, row, column) = best;
-        (12 * size >= side)
+        let largest = all.iter().max()?.0;
+        all.retain(|it| it.0 == largest);
+        let (size, row, column) = all[all.len() / 2];
+        (60 * size >= side * label.chars().count().max(5))
             .then(|| self.corner(column as f64 - size as f64 / 2.0, row as f64 - size as f64 / 2.0))
     }
 
@@ -110,7 +112,9 @@ impl Mosaic {
         for kind in self.kinds() {
             let (ink, opacity, name, short) = style(kind);
             figure.add(Layer::Tiles(self.tiles(kind), ink, opacity));
-            figure.layers.extend(self.heart(kind).map(|heart| Layer::Label(vec![heart], short, Ink::Text)));
+            figure
+                .layers
+                .extend(self.heart(kind, &short).map(|heart| Layer::Label(vec![heart], short, Ink::Text)));
             if said.len() < 10 {
                 said.push(format!("{name} {:.0}%", 100.0 * self.share(Some(kind))));
                 figure.explain(Key::Area(ink, opacity), name);

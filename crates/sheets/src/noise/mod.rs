@@ -32,7 +32,7 @@ pub fn sheet(desk: &Desk) -> Vec<Block> {
         noise.sigma.push((it.name.clone(), sigma));
         Control::number(&format!("σ of {}", it.symbol), &key, sigma, [0.0, (20.0 * usual).max(sigma)])
     });
-    let sliders = Block::choices(sliders.collect::<Vec<_>>());
+    let sliders: Vec<Control> = sliders.collect();
     let kinds = NoiseKind::ALL
         .iter()
         .zip(["σ dW", "σ x dW", "σ √x dW"])
@@ -46,8 +46,15 @@ pub fn sheet(desk: &Desk) -> Vec<Block> {
             vec![Edit::Option(SEED.to_owned(), (noise.seed % 1_000_000 + 1).to_string())],
         ),
     ];
+    let [kind, shown, seed, new_seed] = choices;
     let (headline, figures) = ensemble::blocks(desk, &noise, i);
-    [vec![headline, Block::choices(choices), sliders], figures, theory::blocks(desk, &noise, i)].concat()
+    [
+        vec![headline, Block::choices([kind, shown].into_iter().chain(sliders))],
+        figures,
+        vec![Block::choices([seed, new_seed])],
+        theory::blocks(desk, &noise, i),
+    ]
+    .concat()
 }
 
 #[test]
