@@ -9,7 +9,7 @@ use trophic_views::sheet::Edit;
 
 use crate::pool;
 use crate::session::Session;
-use crate::widgets::{button, live, notes};
+use crate::widgets::{button, live};
 
 /// The notation that text which is no model of ours seems to be in.
 fn foreign(text: &str) -> Option<ImportFormat> {
@@ -52,11 +52,13 @@ pub fn open(session: Session, name: &str, bytes: &[u8], done: Callback<Result<bo
     });
 }
 
-/// Offers to convert the editor's text, while it does not read as a model and looks like another notation.
+/// The notation of the editor's text, while it does not read as a model and looks like another.
+pub fn convertible(session: Session) -> Option<ImportFormat> {
+    session.fault.read().as_ref().and_then(|_| session.read(|document| foreign(&document.model)))
+}
+
 pub fn offer(session: Session) -> AnyView {
-    let format = Memo::new(move |_| {
-        session.fault.read().as_ref().and_then(|_| session.read(|document| foreign(&document.model)))
-    });
+    let format = Memo::new(move |_| convertible(session));
     let refusal = RwSignal::new((String::new(), String::new()));
     let offered = live(move || {
         let Some(format) = format.get() else { return ().into_any() };
@@ -77,10 +79,9 @@ pub fn offer(session: Session) -> AnyView {
     });
     let reason = move || {
         Some(refusal.get())
-            .filter(|(text, _)| session.read(|document| document.model == *text))
-            .map(|it| it.1)
-            .into_iter()
-            .collect()
+            .filter(|(text, _)| !text.is_empty() && session.read(|document| document.model == *text))
+            .map(|(_, reason)| view! { <p class="remark error" role="alert">{reason}</p> })
+            .into_any()
     };
-    (offered, notes(reason)).into_any()
+    (offered, live(reason)).into_any()
 }

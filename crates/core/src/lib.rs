@@ -53,6 +53,7 @@ pub mod internal {
     pub use crate::chaos::lyapunov::is_chaotic;
     pub use crate::data::data_headers;
     pub use crate::examples::{example_text, is_from_paper};
+    pub use crate::import::PLACEHOLDER;
     pub use crate::kernel::{Compiled, Loader, kernel_math, set_loader};
     pub use crate::language::markup::latex_text;
     pub use crate::language::names::canonical_name;

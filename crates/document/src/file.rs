@@ -72,7 +72,7 @@ impl Document {
 
     /// A name for files: the title, in plain letters.
     pub fn file_stem(&self) -> String {
-        let words = self.title().to_lowercase();
+        let words = self.own_title().unwrap_or_default().to_lowercase();
         let words: Vec<&str> = words
             .split(|c: char| !c.is_ascii_alphanumeric())
             .filter(|word| !word.is_empty())
@@ -81,12 +81,16 @@ impl Document {
         if words.is_empty() { "model".to_owned() } else { words.join("_") }
     }
 
+    fn own_title(&self) -> Option<&str> {
+        self.model.lines().find_map(|line| line.trim().strip_prefix("@title "))
+    }
+
     /// The `@title`, or else the first equation.
     pub fn title(&self) -> String {
-        let lines = || self.model.lines().map(str::trim);
-        let titled = lines().find_map(|line| line.strip_prefix("@title "));
-        titled
-            .or_else(|| lines().find(|line| line.contains('=') && !line.starts_with('#')))
+        self.own_title()
+            .or_else(|| {
+                self.model.lines().map(str::trim).find(|line| line.contains('=') && !line.starts_with('#'))
+            })
             .unwrap_or("Untitled")
             .chars()
             .take(60)

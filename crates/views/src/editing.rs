@@ -54,6 +54,17 @@ pub fn styled(text: &str, fault: Option<Place>) -> Vec<(String, Style)> {
     runs
 }
 
+/// The names whose values an import made up, and that nobody has changed since.
+pub fn placeholders(document: &trophic_document::Document) -> String {
+    let names =
+        document.model.lines().filter_map(|line| line.strip_suffix(trophic_core::internal::PLACEHOLDER));
+    let is_set = |name: &str| match name.strip_suffix("(0)") {
+        Some(variable) => document.initial.contains_key(variable),
+        None => document.params.contains_key(name),
+    };
+    names.filter(|name| !is_set(name)).collect::<Vec<_>>().join(", ")
+}
+
 pub fn fix_label(fix: &Fix) -> String {
     match fix {
         Fix::Replace(text) => format!("Write {text}"),

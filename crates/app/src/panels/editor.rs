@@ -2,10 +2,11 @@
 
 use leptos::html::{Pre, Textarea};
 use leptos::prelude::*;
-use trophic_core::{Error, Fix};
-use trophic_views::editing::{Style, apply_fix, end_of_change, fix_label, styled};
+use trophic_core::{Error, Fix, ImportFormat};
+use trophic_views::editing::{Style, apply_fix, end_of_change, fix_label, placeholders, styled};
 
 use super::equations::equations;
+use crate::intake::{convertible, offer};
 use crate::session::Session;
 use crate::widgets::{button, live};
 
@@ -21,13 +22,24 @@ fn remark(session: Session, error: Error, class: &'static str) -> AnyView {
 /// The error in the text if there is one, else its warnings.
 pub fn remarks(session: Session) -> AnyView {
     let shown = live(move || match (session.fault.get(), session.written.get()) {
+        // LaTeX has no fault but its notation. A line of ours can be mistaken for XPPAUT's, so there the error stays.
+        (Some(_), _) if convertible(session) == Some(ImportFormat::Latex) => {
+            view! { <p class="remark">"This looks like LaTeX, which can be converted."</p> }.into_any()
+        }
         (Some(error), _) => remark(session, error, "remark error"),
         (None, written) => {
             let warnings = written.iter().flat_map(|written| &written.model.warnings).take(3);
             warnings.map(|warning| remark(session, warning.clone(), "remark")).collect::<Vec<_>>().into_any()
         }
     });
-    view! { <div id="remarks" role="status">{shown}</div> }.into_any()
+    let made_up = Memo::new(move |_| session.read(placeholders));
+    let reminder = move || {
+        let names = Some(made_up.get()).filter(|names| !names.is_empty())?;
+        Some(
+            view! { <p class="remark">{format!("These values are only placeholders: {names}. Give the real ones in the text.")}</p> },
+        )
+    };
+    view! { <div id="remarks" role="status">{shown}{live(move || reminder().into_any())}</div> }.into_any()
 }
 
 pub fn editor(session: Session, editing: RwSignal<bool>) -> AnyView {
@@ -70,7 +82,7 @@ pub fn editor(session: Session, editing: RwSignal<bool>) -> AnyView {
             </div>
             <div class="preview">
                 <div class="bar"><h2>"Read as"</h2>{button("Done", move || editing.set(false))}</div>
-                {crate::intake::offer(session)}
+                {offer(session)}
                 {remarks(session)}
                 {equations(session)}
                 <details class="help">

@@ -27,7 +27,7 @@ pub fn equations(session: Session) -> AnyView {
     // The MathML is made from names and numbers alone, never from a user's free text.
     let line = |mathml: String| view! { <div class="equation" inner_html=mathml></div> };
     let lines = live(move || pieces.get().into_iter().map(line).collect::<Vec<_>>().into_any());
-    view! { <div class="equations" tabindex="0" role="group" aria-label="Equations">{lines}</div> }.into_any()
+    view! { <div class="equations" class:outdated=move || session.fault.read().is_some() tabindex="0" role="group" aria-label="Equations">{lines}</div> }.into_any()
 }
 
 pub fn about(session: Session) -> AnyView {

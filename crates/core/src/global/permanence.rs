@@ -136,7 +136,7 @@ fn proof(evidence: &Evidence, boundary: &[BoundarySet], weights: &[f64]) -> Opti
     }
     let claim = Claim::new(
         Verdict::Proved,
-        "Every species that is present at the start stays above a fixed level in the long run.",
+        "If all species are present at the start, each stays above a fixed level in the long run.",
     );
     let mut claim = with_function(evidence, claim, weights);
     for set in boundary {

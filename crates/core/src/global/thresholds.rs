@@ -4,12 +4,12 @@ use serde::{Deserialize, Serialize};
 
 use crate::equilibria::Stability;
 use crate::error::Result;
-use crate::long_run::{LongRun, Outcome, Trial, survey};
-use crate::model::describe;
-use crate::model::{Request, System, Varied};
+use crate::long_run::{self, LongRun, Outcome, Trial, survey};
+use crate::model::{Request, System, Varied, describe};
 use crate::sweep::{Bifurcation, BranchEnd, SpecialPoint, Sweep, sweep};
 
 const RUN_WORK: u64 = 1_500_000;
+const PATIENT_WORK: u64 = 6_000_000;
 const SCANNED: usize = 6;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -20,6 +20,7 @@ pub struct Thresholds {
     /// The values that were looked at.
     pub range: [f64; 2],
     pub now: LongRun,
+    /// `None` if no change was found, and on both sides if `now` is not settled.
     pub below: Option<Change>,
     pub above: Option<Change>,
 }
@@ -48,14 +49,19 @@ pub fn thresholds(request: &Request, parameter: &str, range: Option<[f64; 2]>) -
     let range = [if low == 0.0 && value > 0.0 { 1e-3 * value } else { low.min(value) }, high.max(value)];
     let varied = Varied::new(&model, parameter, range)?;
     let system = System { rtol: 1e-7, ..System::new(&model, request, &[varied])? };
-    let runs = |values: &[f64]| {
+    let runs_with = |values: &[f64], work: u64| {
         let trials: Vec<Trial> =
             values.iter().map(|&it| Trial::with(&system, vec![(varied.index, it)])).collect();
-        survey(&system, &[varied.index], &trials, RUN_WORK, false)
+        survey(&system, &[varied.index], &trials, work, work > PATIENT_WORK)
     };
-    let (now, diagram) = (runs(&[value]).remove(0), sweep(request, parameter, range)?);
+    // A model that is slow to settle here gets Explore's whole allowance for that, and more for its other values.
+    let (now, work) = match runs_with(&[value], RUN_WORK).remove(0) {
+        quick if is_settled(&quick) => (quick, RUN_WORK),
+        _ => (runs_with(&[value], long_run::WORK).remove(0), PATIENT_WORK),
+    };
+    let (runs, diagram) = (|values: &[f64]| runs_with(values, work), sweep(request, parameter, range)?);
     let [below, above] = range.map(|end| match along_branch(&diagram, &now, value, end) {
-        _ if end == value => None,
+        _ if end == value || !is_settled(&now) => None,
         Some(None) => None,
         Some(Some(point)) => {
             let next = diagram
@@ -70,6 +76,10 @@ pub fn thresholds(request: &Request, parameter: &str, range: Option<[f64; 2]>) -
         None => by_scanning(&runs, &diagram, &now, value, end),
     });
     Ok(Thresholds { parameter: described.name, value, range, now, below, above })
+}
+
+fn is_settled(run: &LongRun) -> bool {
+    !matches!(run.outcome, Outcome::Undecided | Outcome::Irregular)
 }
 
 /// Where the stable equilibrium stops being one on the way to `end`, if it does. `None` if continuation cannot say.
@@ -124,7 +134,6 @@ fn by_scanning(
     value: f64,
     end: f64,
 ) -> Option<Change> {
-    let is_settled = |run: &LongRun| !matches!(run.outcome, Outcome::Undecided | Outcome::Irregular);
     let differs =
         |run: &LongRun| is_settled(run) && (run.outcome != now.outcome || run.extinct != now.extinct);
     let (mut bracket, mut then) = ([value, end], None);
@@ -134,7 +143,9 @@ fn by_scanning(
             .collect();
         let mut tried = runs(&values);
         let first = tried.iter().position(differs)?;
-        let same = (0..first).rev().find(|&k| is_settled(&tried[k]) || !is_settled(now));
+        let same = (0..first).rev().find(|&k| {
+            is_settled(&tried[k]) || (now.outcome, tried[k].outcome) == (Outcome::Chaos, Outcome::Irregular)
+        });
         (bracket, then) =
             ([same.map_or(bracket[0], |k| values[k]), values[first]], Some(tried.swap_remove(first)));
     }

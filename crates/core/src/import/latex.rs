@@ -4,7 +4,8 @@ use super::latex_pieces::Piece::{self, *};
 use super::latex_pieces::{Scanner, joined};
 use crate::error::{Error, Result};
 
-const GUESS: f64 = 0.5;
+/// What follows the name on a line whose value was made up.
+pub const PLACEHOLDER: &str = " = 0.5   # a placeholder";
 
 /// Where the left side before this equals sign starts, its name, what follows the name, and its time if it is a rate.
 fn head(pieces: &[Piece], equals: usize) -> Option<(usize, String, String, Option<String>)> {
@@ -44,25 +45,56 @@ fn body(pieces: &[Piece], warnings: &mut Vec<String>) -> String {
     joined(&kept)
 }
 
-/// Leaving these out, or reading them as products, would give another model.
-fn refuse_other_forms(pieces: &[Piece]) -> Result<()> {
-    for line in pieces.split(|it| matches!(it, Break | Newline)) {
-        let left =
-            line.split(|it| *it == Equals).next().filter(|it| it.len() < line.len()).unwrap_or_default();
-        let is_scaled = left.iter().skip(1).any(|it| matches!(it, Rate(..)))
-            || left.len() > 2 && matches!(left[0], Rate(..));
-        if is_scaled
-            || left
-                .iter()
-                .any(|it| matches!(it, Atom(text) if text.starts_with("(d^") || text.starts_with("(d (")))
+/// Drops what is said of a start's sign, as in x(0) = x₀ > 0. Any other inequality may belong to a piecewise rate.
+fn without_conditions(pieces: &[Piece]) -> Result<Vec<Piece>> {
+    let mut kept = Vec::new();
+    for line in pieces.split_inclusive(|it| matches!(it, Break | Newline)) {
+        let Some(at) = line.iter().position(|it| *it == Inequality) else {
+            kept.extend_from_slice(line);
+            continue;
+        };
+        match &line[..at] {
+            [Name(_), Atom(time)] if time == "(0)" => {}
+            [Name(_), Atom(time), Equals, _] if time == "(0)" => kept.extend_from_slice(&line[..at]),
+            before => {
+                return Err(Error::invalid(format!(
+                    "“{}” is followed by an inequality. Leave conditions out, and write a piecewise rate with if(…) after converting.",
+                    joined(before)
+                )));
+            }
+        }
+        kept.push(Break);
+    }
+    Ok(kept)
+}
+
+/// Takes away the factors before each derivative, as in ε dx/dt, and returns them by variable. Any other left side
+/// is refused: leaving it out, or reading it as a product, would give another model.
+fn take_time_scales(pieces: &mut Vec<Piece>) -> Result<Vec<(String, String)>> {
+    let (mut kept, mut scales) = (Vec::new(), Vec::new());
+    for mut line in pieces.split_inclusive(|it| matches!(it, Break | Newline)) {
+        let mut left = &line[..line.iter().position(|it| *it == Equals).unwrap_or(0)];
+        if let [factors @ .., Rate(name, _)] = left
+            && !factors.is_empty()
+            && factors.iter().all(|it| matches!(it, Name(_) | Atom(_)))
         {
+            scales.push((name.clone(), joined(factors)));
+            (line, left) = (&line[factors.len()..], &left[factors.len()..]);
+        }
+        let is_mixed = left.iter().skip(1).any(|it| matches!(it, Rate(..)))
+            || left.len() > 2 && matches!(left[0], Rate(..));
+        let is_higher =
+            |it: &Piece| matches!(it, Atom(text) if text.starts_with("(d^") || text.starts_with("(d ("));
+        if is_mixed || left.iter().any(is_higher) {
             return Err(Error::invalid(format!(
                 "“{}” is not a first derivative alone. Put one by itself on the left of each equation.",
                 joined(left)
             )));
         }
+        kept.extend_from_slice(line);
     }
-    Ok(())
+    *pieces = kept;
+    Ok(scales)
 }
 
 /// The names in converted text, each with what follows it.
@@ -75,8 +107,9 @@ fn words(text: &str) -> impl Iterator<Item = (&str, &str)> {
 }
 
 pub fn read(text: &str) -> Result<(String, Vec<String>)> {
-    let pieces = Scanner::new(text).until(None)?;
-    refuse_other_forms(&pieces)?;
+    let mut scanner = Scanner::new(text);
+    let mut pieces = without_conditions(&scanner.until(None)?)?;
+    let scales = take_time_scales(&mut pieces)?;
     let heads: Vec<_> = (0..pieces.len())
         .filter(|&k| pieces[k] == Equals)
         .filter_map(|k| Some((k, head(&pieces, k)?)))
@@ -87,7 +120,9 @@ pub fn read(text: &str) -> Result<(String, Vec<String>)> {
     })?;
     let variables: Vec<&String> =
         heads.iter().filter(|(_, head)| head.3.is_some()).map(|(_, head)| &head.1).collect();
-    let (mut lines, mut warnings, mut unknown) = (Vec::new(), Vec::new(), Vec::new());
+    let (mut lines, mut warnings, mut unknown) = (Vec::new(), scanner.doubts, Vec::new());
+    // Away from a sine or cosine, π is more often a rate than the constant.
+    let has_waves = ["\\sin", "\\cos", "\\tan"].iter().any(|it| text.contains(it));
     if heads[0].1.0 > 0 && pieces[..heads[0].1.0].iter().any(|it| !matches!(it, Break | Newline)) {
         warnings.push(format!("“{}” was left out.", joined(&pieces[..heads[0].1.0]).trim()));
     }
@@ -95,6 +130,10 @@ pub fn read(text: &str) -> Result<(String, Vec<String>)> {
         let end = heads.get(k + 1).map_or(pieces.len(), |(_, next)| next.0).max(equals + 1);
         let mut right = body(&pieces[equals + 1..end], &mut warnings).replace(&format!(" ({time})"), " (t)");
         variables.iter().for_each(|it| right = right.replace(&format!("{it} (t)"), it));
+        if let Some((_, scale)) = scales.iter().find(|(scaled, _)| scaled == name && suffix == "'") {
+            warnings.push(format!("The equation for {name} was divided by {scale}."));
+            right = format!("({right})/({scale})");
+        }
         for (word, rest) in words(&right) {
             if variables.iter().any(|it| *it == word)
                 && ["t", &time].iter().any(|it| rest.starts_with(&format!(" ({it} -")))
@@ -104,7 +143,8 @@ pub fn read(text: &str) -> Result<(String, Vec<String>)> {
                 )));
             }
             let is_known = rest.starts_with('(')
-                || ["t", "pi"].contains(&word)
+                || word == "t"
+                || word == "pi" && has_waves
                 || heads.iter().any(|it| it.1.1 == word)
                 || words(suffix).any(|it| it.0 == word);
             if !is_known && !unknown.iter().any(|it| it == word) {
@@ -126,6 +166,19 @@ pub fn read(text: &str) -> Result<(String, Vec<String>)> {
         unknown.retain(|it| *it != time);
         lines.push(format!("{time} = t"));
     }
+    if unknown.iter().any(|it| it == "pi") {
+        warnings.push(
+            "π is read as a parameter. If it is the constant, delete the line that sets it.".to_owned(),
+        );
+    }
+    if text.contains("e^") && (unknown.iter().any(|it| it == "e") || heads.iter().any(|it| it.1.1 == "e")) {
+        for (line, power) in (0..lines.len()).flat_map(|line| (2..10).map(move |power| (line, power))) {
+            lines[line] = lines[line].replace(&format!("exp({power})"), &format!("e^{power}"));
+        }
+        warnings.push(
+            "e is a parameter here, but raised to anything other than a digit it is read as exp.".to_owned(),
+        );
+    }
     let mut guessed: Vec<String> = unknown;
     guessed.extend(
         variables
@@ -134,9 +187,9 @@ pub fn read(text: &str) -> Result<(String, Vec<String>)> {
             .map(|name| format!("{name}(0)")),
     );
     if !guessed.is_empty() {
-        warnings.push(format!("No value was given for {}. Each is set to {GUESS}.", guessed.join(", ")));
+        warnings.push(format!("No value was given for {}. Each has a placeholder.", guessed.join(", ")));
         lines.push(String::new());
-        lines.extend(guessed.iter().map(|name| format!("{name} = {GUESS}   # a placeholder")));
+        lines.extend(guessed.iter().map(|name| format!("{name}{PLACEHOLDER}")));
     }
     Ok((lines.join("\n") + "\n", warnings))
 }

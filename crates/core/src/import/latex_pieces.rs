@@ -1,7 +1,6 @@
 //! LaTeX as a flat list of pieces, with everything inside brackets already turned into model text.
 
-use super::at_line;
-use crate::error::{Error, Result};
+use crate::error::{Error, Place, Result};
 use crate::language::names::{canonical_name, symbol};
 use crate::limits;
 
@@ -15,6 +14,8 @@ pub enum Piece {
     /// The derivative of the first by the second.
     Rate(String, String),
     Equals,
+    /// Any of < ≤ > ≥.
+    Inequality,
     /// `\\`, `$$`, a wide space or punctuation.
     Break,
     Newline,
@@ -54,6 +55,8 @@ pub struct Scanner<'a> {
     whole: &'a str,
     rest: &'a str,
     depth: usize,
+    /// Readings that the author should check.
+    pub doubts: Vec<String>,
 }
 
 /// Model text. A function without brackets takes the factors that follow it.
@@ -81,6 +84,7 @@ pub fn joined(pieces: &[Piece]) -> String {
             }
             Rate(name, _) => text += &format!("{name}'"),
             Equals => text.push('='),
+            Inequality => text.push('≷'),
             Break | Newline => {}
         }
     }
@@ -99,11 +103,13 @@ fn factor(pieces: &[Piece]) -> String {
 
 impl<'a> Scanner<'a> {
     pub fn new(whole: &'a str) -> Self {
-        Self { whole, rest: whole, depth: 0 }
+        Self { whole, rest: whole, depth: 0, doubts: Vec::new() }
     }
 
     fn fault(&self, message: String) -> Error {
-        at_line(1 + self.whole[..self.whole.len() - self.rest.len()].matches('\n').count(), message)
+        let read = &self.whole[..self.whole.len() - self.rest.len()];
+        let column = read.chars().rev().take_while(|&c| c != '\n').count().max(1);
+        Error::syntax(Place { line: 1 + read.matches('\n').count(), column, length: 1 }, message)
     }
 
     fn take(&mut self, prefix: &str) -> bool {
@@ -194,6 +200,12 @@ impl<'a> Scanner<'a> {
             self.deeper(|it| it.piece(&mut pieces))?;
         }
         pieces.retain(|it| closer.is_none() || !matches!(it, Break | Newline));
+        for run in pieces.windows(3) {
+            if let [Function(name), Name(_), Name(_) | Atom(_)] = run {
+                self.doubts
+                    .push(format!("{name} has no brackets, and is applied to all the factors after it."));
+            }
+        }
         Ok(pieces)
     }
 
@@ -239,7 +251,8 @@ impl<'a> Scanner<'a> {
             '(' => self.bracket(")")?,
             '[' => self.bracket("]")?,
             '|' => Atom(format!("abs({})", joined(&self.until(Some("|"))?))),
-            '=' => Equals,
+            '=' | '≡' => Equals,
+            '<' | '>' | '≤' | '≥' if self.depth == 1 => Inequality,
             '\n' => Newline,
             ',' if self.depth > 1 => Sign(','),
             ',' | ';' | '.' | '$' => Break,
@@ -280,6 +293,19 @@ impl<'a> Scanner<'a> {
         let exponent = self.argument()?;
         if self.take("_") {
             self.subscript(out)?;
+        }
+        match (out.last_mut(), &exponent[..]) {
+            (Some(Name(name)), [Atom(label)])
+                if label.len() == 3 && label.starts_with('(') && name != "e" =>
+            {
+                self.doubts.push(format!("The raised {label} is read as part of the name {name}."));
+                *name += &format!("_sup{}", &label[1..2]);
+                return Ok(());
+            }
+            (Some(Name(name)), [Name(label)]) if label.chars().all(char::is_uppercase) && name != "e" => {
+                self.doubts.push(format!("{name}^{label} is read as a power."));
+            }
+            _ => {}
         }
         let raised = match out.pop() {
             Some(Name(name)) if name == "e" => format!("exp({})", joined(&exponent)),
@@ -348,12 +374,19 @@ impl<'a> Scanner<'a> {
                 Break
             }
             "[" | "]" | "(" | ")" | "quad" | "qquad" | "cr" => Break,
+            "equiv" | "triangleq" => Equals,
+            "ge" | "geq" | "geqslant" | "le" | "leq" | "leqslant" if self.depth == 1 => Inequality,
             "cdot" | "times" | "ast" => Sign('*'),
-            "ell" => Name("l".to_owned()),
+            "ell" => Name("ell".to_owned()),
             name if name == "left" || IGNORED.contains(&name) => return Ok(()),
             name if FUNCTIONS.contains(&name) => Function(name.to_owned()),
             name if name.is_ascii() && !symbol(name.trim_start_matches("var")).is_ascii() => {
-                Name(name.trim_start_matches("var").to_owned())
+                let plain = name.trim_start_matches("var");
+                let has_twin = plain != name && self.whole.contains(&format!("\\{plain}"));
+                self.doubts.extend(
+                    has_twin.then(|| format!("\\{name} is called {plain}_var, apart from \\{plain}.")),
+                );
+                Name(if has_twin { format!("{plain}_var") } else { plain.to_owned() })
             }
             name => return Err(self.fault(format!("\\{name} is not supported. Paste only the equations."))),
         };

@@ -8,6 +8,8 @@ mod xpp_lines;
 
 use serde::{Deserialize, Serialize};
 
+pub use latex::PLACEHOLDER;
+
 use crate::error::{Error, ErrorKind, Place, Result};
 use crate::limits;
 use crate::model::{Request, describe};

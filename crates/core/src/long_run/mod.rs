@@ -17,7 +17,7 @@ use crate::model::{Request, System, Varied};
 use watcher::Watcher;
 
 /// The operations spent on one verdict, and on each value of an envelope.
-const WORK: u64 = 25_000_000;
+pub const WORK: u64 = 25_000_000;
 const ENVELOPE_WORK: u64 = 4_000_000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]

@@ -283,3 +283,17 @@ fn an_equilibrium_on_a_kink_has_no_eigenvalues() {
     assert_eq!(found.equilibria[0].class, Class::NotSmooth);
     assert_eq!(found.equilibria[0].stability, Stability::NonHyperbolic);
 }
+
+#[test]
+fn a_slow_cycle_has_its_threshold_at_the_hopf_point() {
+    let model = "S' = r S (1 - (S + I)/45) - 0.015 S I\nI' = 0.015 S I - 0.5 I P/(15 + I) - 0.24 I\n\
+                 P' = 0.4 I P/(15 + I) - 0.09 P\nr = 3, S(0) = 30, I(0) = 10, P(0) = 15";
+    let found = thresholds(&Request::text(model), "r", None).unwrap();
+    // The Hopf point is from SciPy.
+    let below = found.below.unwrap();
+    assert!(
+        found.now.outcome == Outcome::Cycle && (below.value - 2.9758).abs() <= below.error + 1e-4,
+        "{below:?}"
+    );
+    assert_eq!(found.above, None);
+}

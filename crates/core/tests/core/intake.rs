@@ -69,7 +69,8 @@ fn latex_is_read_as_a_person_reads_it() {
     close(&[rate(Latex, r"\frac{d}{dt} x_1 = 2")], &[2.5], 1e-9);
     for other in [
         r"\dot x = x(t - \tau)",
-        r"\dot x = 1 \\ \epsilon \dot y = x",
+        r"\dot x = 1 \\ \dot x + \dot y = x",
+        r"\dot x = \begin{cases} x, & x > 1 \\ 0, & x \le 1 \end{cases}",
         r"\frac{d^2x}{dt^2} = -x \\ \dot y = x",
     ] {
         assert!(import(other, Latex).is_err(), "{other}");
@@ -153,4 +154,21 @@ fn damaged_imports_and_tables_never_panic() {
         });
     }
     assert!(accepted > 100);
+}
+
+#[test]
+fn manuscript_habits_are_read_or_flagged() {
+    for (text, want) in [
+        (r"\dot x = \epsilon - \varepsilon, \quad \epsilon = 5, \varepsilon = 2, x(0) = 0", 3.0),
+        (r"\dot x = e^2 + e, \quad e = 3, x(0) = 0", 12.0),
+        (r"\dot x = a^{(1)} - a^{(2)}, \quad a^{(1)} = 5, a^{(2)} = 3, x(0) = 0", 2.0),
+        (r"\epsilon \frac{dx}{dt} = 1 + 2 \equiv f(x), \quad \epsilon = 0.5, x(0) = 0", 6.0),
+        (r"\dot x = \pi, \quad x(0) = x_0 > 0, x_0 = 2", 2.5),
+    ] {
+        close(&[rate(Latex, text)], &[want], 1e-8);
+        assert!(!import(text, Latex).unwrap().warnings.is_empty(), "{text}");
+    }
+    for (text, word) in [(r"\dot x = \mu^S x", "power"), (r"\dot x = \sin\omega t\, x", "brackets")] {
+        assert!(import(text, Latex).unwrap().warnings.iter().any(|it| it.contains(word)), "{text}");
+    }
 }

@@ -5,7 +5,7 @@ use trophic_figure::number;
 use trophic_views::Subject;
 use trophic_views::explore::equilibria::{kind, marker};
 use trophic_views::sheet::Block;
-use trophic_views::words::{polynomial, spectrum, tuple};
+use trophic_views::words::{indexed, list, polynomial, spectrum, tuple};
 
 use crate::prose::{self, Piece, words};
 
@@ -51,8 +51,11 @@ pub fn sections(subject: &Subject, all: &Formulas) -> Vec<Section> {
         Section {
             sign: marker(each.stability).1,
             summary: [subject.face_name(&each.present), tuple(&each.state, 5), kind(each)],
-            body: [face.map(|face| in_symbols(subject, face)).unwrap_or_default(), tests(each, hurwitz)]
-                .concat(),
+            body: [
+                face.map(|face| in_symbols(subject, face)).unwrap_or_default(),
+                tests(subject, each, hurwitz),
+            ]
+            .concat(),
             key: format!("{:?} {rank}", each.present),
         }
     }));
@@ -76,12 +79,25 @@ fn in_symbols(subject: &Subject, face: &FaceFormulas) -> Vec<Piece> {
     add("In the parameters, where no divisor is zero:".to_owned(), &face.steps);
     add("For positive parameters, it exists where".to_owned(), &face.existence);
     for (name, condition) in &face.invasion {
-        add(format!("It can be invaded by {} where", subject.noun_of(name)), std::slice::from_ref(condition));
+        let is_a_loss = condition.text.strip_prefix('-').is_some_and(|rest| !rest.contains(['+', '-']));
+        let lead = if is_a_loss {
+            "For positive parameters it cannot be invaded by {}, which would need"
+        } else {
+            "It can be invaded by {} where"
+        };
+        add(lead.replace("{}", &subject.noun_of(name)), std::slice::from_ref(condition));
     }
     pieces
 }
 
-fn tests(each: &Equilibrium, hurwitz: &[f64]) -> Vec<Piece> {
+/// The first of these letters that begins none of the model's own symbols.
+fn unused<'a>(subject: &Subject, letters: &[&'a str]) -> &'a str {
+    let (variables, parameters) = (&subject.model.variables, &subject.model.parameters);
+    let symbols = || variables.iter().map(|it| &it.symbol).chain(parameters.iter().map(|it| &it.symbol));
+    letters.iter().find(|letter| !symbols().any(|it| it.starts_with(**letter))).unwrap_or(&letters[0])
+}
+
+fn tests(subject: &Subject, each: &Equilibrium, hurwitz: &[f64]) -> Vec<Piece> {
     let (n, Some(&last)) = (hurwitz.len(), each.characteristic.last()) else {
         return vec![words("The rates are not smooth here, so there is no characteristic polynomial.")];
     };
@@ -101,22 +117,25 @@ fn tests(each: &Equilibrium, hurwitz: &[f64]) -> Vec<Piece> {
         };
         vec![format!("{name} > 0"), number(value, 5), holds.to_owned()]
     };
+    let (letter, unknown) =
+        (unused(subject, &["a", "A", "B", "C", "Q"]), unused(subject, &["λ", "σ", "ξ", "ζ"]));
     let name = |k: usize| match (k, n) {
-        (1, _) => "a₁".to_owned(),
-        (2, _) => "a₁a₂ − a₃".to_owned(),
-        (3, 4) => "a₁a₂a₃ − a₃² − a₁²a₄".to_owned(),
+        (1, _) => indexed(letter, 1),
+        (2, _) => "a₁a₂ − a₃".replace('a', letter),
+        (3, 4) => "a₁a₂a₃ − a₃² − a₁²a₄".replace('a', letter),
         _ => format!("Hurwitz determinant {k}"),
     };
-    let constant = trophic_views::words::indexed("a", n);
+    let constant = indexed(letter, n);
     let rows = (1..n)
         .map(|k| row(name(k), hurwitz[k - 1], k * (k + 1) / 2))
         .chain([row(constant, last, n)])
         .collect();
     let mut pieces = vec![
         words(format!(
-            "The characteristic polynomial is {}, with roots {}.",
-            polynomial(&each.characteristic, 5),
-            spectrum(&each.eigenvalues, 5)
+            "The characteristic polynomial is {}, with roots {}. Its coefficients after the first are {}.",
+            polynomial(&each.characteristic, 5).replace('λ', unknown),
+            spectrum(&each.eigenvalues, 5),
+            list((1..=n).map(|k| indexed(letter, k)))
         )),
         Piece::Table(vec!["Routh–Hurwitz condition", "Value", "Verdict"], rows),
     ];

@@ -24,7 +24,7 @@ fn cell(subject: &Subject, found: &Thresholds, change: &Option<Change>, end: f64
         return if end == found.value {
             "not varied".to_owned()
         } else {
-            format!("no change as far as {}", number(end, 3))
+            format!("none found as far as {}", number(end, 3))
         };
     };
     let (now, then) = (fate(subject, &found.now), fate(subject, &change.then));
@@ -50,6 +50,11 @@ pub fn pieces(subject: &Subject, limits: &Arrived<Limits>) -> Vec<Piece> {
         vec![name, cell(subject, it, &it.below, it.range[0]), cell(subject, it, &it.above, it.range[1])]
     };
     let Some(first) = limits.first() else { return limits.error.iter().map(words).collect() };
+    if matches!(first.now.outcome, Outcome::Undecided | Outcome::Irregular) {
+        return vec![words(
+            "The long run from this start was not decided, so no change in it can be located. Try the Bifurcations view.",
+        )];
+    }
     let lead = format!(
         "From this start the long run is {}. Each parameter is moved alone, to the first value at which that changes. A named point \
          comes from continuation; the rest come from simulation, which can miss a narrow window.",

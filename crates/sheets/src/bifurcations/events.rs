@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 
 use trophic_core::{Bifurcation, BranchEnd, SpecialPoint, Sweep};
-use trophic_figure::{Ink, Marker, Shape, number};
+use trophic_figure::{Ink, Marker, Shape, extent, number};
 
 use crate::swept::{Swept, parameter_symbol as symbol};
 use trophic_views::sheet::{Block, Control, Edit, Target};
@@ -126,7 +126,7 @@ pub fn headline(subject: &Subject, swept: &Swept, sweep: &Sweep) -> String {
     let ([low, high], count) = (swept.range.map(|end| number(end, 4)), sweep.points.len());
     let span = format!("As {} goes from {low} to {high}", symbol(subject, &swept.parameter));
     match count {
-        0 => format!("{span}, no bifurcation was found."),
+        0 => format!("{span}, no bifurcation was found. Zoom out to search further."),
         _ => format!("{span}, the model passes {count} {}.", plural(count, "bifurcation", "bifurcations")),
     }
 }
@@ -136,7 +136,11 @@ fn cautions(subject: &Subject, swept: &Swept, sweep: &Sweep) -> Vec<String> {
     let early = sweep.branches.iter().flat_map(|branch| {
         let ends = [0, branch.values.len() - 1].into_iter().zip(branch.ends);
         ends.filter_map(move |(k, end)| {
+            let [least, most] = extent(branch.values.iter().copied());
             let reason = match end {
+                BranchEnd::Unbounded if most - least < 1e-9 * (swept.range[1] - swept.range[0]) => {
+                    "is a whole line of equilibria at"
+                }
                 BranchEnd::Unbounded => "runs off to infinity near",
                 BranchEnd::Stalled => "meets a kink or a singularity, and was followed no further than",
                 BranchEnd::StepLimit => "needs too many steps, and was followed no further than",

@@ -8,6 +8,7 @@ use trophic_views::{Html, Table};
 
 use crate::desk::{Arrived, Desk};
 use crate::job;
+use crate::swept::parameter_symbol;
 
 const RUNNING: &str = "data.fitting";
 const LOG: &str = "data.log";
@@ -23,7 +24,8 @@ fn running(on: bool) -> Edit {
     Edit::Option(RUNNING.to_owned(), u8::from(on).to_string())
 }
 
-pub fn blocks(desk: &Desk, data: &Data) -> Vec<Block> {
+/// The blocks, and the model with its best estimates so far.
+pub fn blocks(desk: &Desk, data: &Data) -> (Vec<Block>, Option<Request>) {
     let (model, mut options) = (&desk.subject.model, FitOptions::default());
     let parameters = model
         .parameters
@@ -51,14 +53,19 @@ pub fn blocks(desk: &Desk, data: &Data) -> Vec<Block> {
     let best = current.map(|it| &it.1).min_by(|a, b| a.sum_of_squares.total_cmp(&b.sum_of_squares));
 
     let mut buttons = vec![Control::toggle("Logarithmic residuals", LOG, desk.options)];
-    buttons.push(Control::Button((if is_on { "Cancel" } else { "Fit" }).to_owned(), vec![running(!is_on)]));
+    let label = match (is_on, found.progress) {
+        (false, _) => "Fit",
+        (true, Some(_)) => "Cancel",
+        (true, None) => "Close the fit",
+    };
+    buttons.push(Control::Button(label.to_owned(), vec![running(!is_on)]));
     buttons.extend(best.map(|fit| {
         let target = |name: &String| {
             name.strip_suffix("(0)")
                 .map_or_else(|| Target::Parameter(name.clone()), |it| Target::Start(it.to_owned()))
         };
         let values = fit.estimates.iter().map(|(name, value)| Edit::Set(target(name), *value));
-        Control::Button("Apply".to_owned(), values.chain([running(false)]).collect())
+        Control::Button("Apply".to_owned(), values.collect())
     }));
     let state = match (found.progress, best) {
         (Some(share), _) => {
@@ -79,7 +86,22 @@ pub fn blocks(desk: &Desk, data: &Data) -> Vec<Block> {
         Block::Html(Html::text(&state).within("p role=\"status\"")),
     ];
     body.extend(best.map(|fit| Block::Html(estimates(desk, fit))));
-    std::iter::once(Block::listing("Fit", body)).chain(best.map(|fit| residuals(desk, &found, fit))).collect()
+    let fitted = best.map(|fit| {
+        let mut request = desk.subject.request.clone();
+        for (name, value) in &fit.estimates {
+            match name.strip_suffix("(0)") {
+                Some(variable) => request.initial.push((variable.to_owned(), *value)),
+                None => request.params.push((name.clone(), *value)),
+            }
+        }
+        request
+    });
+    (
+        std::iter::once(Block::listing("Fit", body))
+            .chain(best.map(|fit| residuals(desk, &found, fit)))
+            .collect(),
+        fitted,
+    )
 }
 
 fn estimates(desk: &Desk, fit: &Fit) -> Html {
@@ -99,14 +121,26 @@ fn estimates(desk: &Desk, fit: &Fit) -> Html {
         }
         Some(table)
     });
-    let row = |(k, (name, value)): (usize, &(String, f64))| {
-        let cells = [name.clone(), number(*value, 5), number(fit.standard_errors[k].1, 2)];
+    let symbols: Vec<&str> = fit.estimates.iter().map(|it| parameter_symbol(&desk.subject, &it.0)).collect();
+    let row = |(k, (_, value)): (usize, &(String, f64))| {
+        let cells = [symbols[k].to_owned(), number(*value, 5), number(fit.standard_errors[k].1, 2)];
         cells
             .into_iter()
             .chain(fit.correlations[k].iter().map(|it| format!("{it:.2}")))
             .map(|it| Html::text(&it))
     };
-    Html::table("Estimates", &heads, fit.estimates.iter().enumerate().map(row))
+    let table = Html::table(
+        "Estimates",
+        &[&heads[..3], &symbols].concat(),
+        fit.estimates.iter().enumerate().map(row),
+    );
+    [
+        table,
+        Html::text("The columns on the right are the correlations between the estimates.")
+            .within("p class=\"note\""),
+    ]
+    .into_iter()
+    .collect()
 }
 
 fn residuals(desk: &Desk, from: &Arrived<Descent>, fit: &Fit) -> Block {

@@ -11,7 +11,7 @@ use trophic_core::{
     self as core, Data, DataOptions, Request, Result, SimulateOptions, Simulation, read_data,
 };
 use trophic_document::{DATA_TEXT, Document, LINKED_DATA};
-use trophic_figure::{Axis, Figure, Layer, Marker, Shape, number};
+use trophic_figure::{Axis, Dash, Figure, Ink, Key, Layer, Marker, Shape, Stroke, number};
 use trophic_views::explore::{drawable, time};
 use trophic_views::sheet::{Block, Control, Edit};
 use trophic_views::{Html, Subject, Table};
@@ -167,7 +167,13 @@ pub fn sheet(desk: &Desk) -> Vec<Block> {
 
 fn with_data(desk: &Desk, data: &Data) -> (String, Vec<Block>) {
     let (subject, span) = (&desk.subject, data.times.last().copied().unwrap_or(0.0));
-    let curves = desk.unhurried(|| desk.stream([Curves(subject.request.clone(), span)]));
+    let (fit, fitted) = fitting::blocks(desk, data);
+    let requests = std::iter::once(subject.request.clone()).chain(fitted.clone());
+    let curves = desk.unhurried(|| desk.stream(requests.map(|request| Curves(request, span))));
+    let is_fitted = |(job, _): &&(Curves, Simulation)| Some(&job.0) == fitted.as_ref();
+    let [present, best] =
+        [curves.parts.iter().find(|it| !is_fitted(it)), curves.parts.iter().find(is_fitted)]
+            .map(|it| Some(&it?.1));
     let names: Vec<String> = subject.names();
     let row = |k: usize| std::iter::once(data.times[k]).chain(data.values.iter().map(move |it| it[k]));
     let table = || {
@@ -179,17 +185,15 @@ fn with_data(desk: &Desk, data: &Data) -> (String, Vec<Block>) {
         "data",
         "Data over the curves",
         &curves,
-        Some(figure(subject, data, curves.first())),
+        Some(figure(subject, data, present, best)),
         table,
     );
     let heads: Vec<&str> = ["t"].into_iter().chain((0..names.len()).map(|i| subject.symbol(i))).collect();
     let rows = (0..data.times.len().min(SHOWN_ROWS))
         .map(|k| row(k).map(|it| Html::text(&if it.is_nan() { "–".to_owned() } else { number(it, 7) })));
-    let note = format!(
-        "The first rows of {}; the figure's ▦ has them all. {}",
-        data.times.len(),
-        data.notes.join(" ")
-    );
+    let more = (data.times.len() > SHOWN_ROWS)
+        .then(|| format!("The first rows of {}; the figure's ▦ has them all. ", data.times.len()));
+    let note = more.unwrap_or_default() + &data.notes.join(" ");
     let read = Block::listing(
         "As it was read",
         vec![Block::Html(Html::table("Data", &heads, rows)), Block::note(&note)],
@@ -202,10 +206,7 @@ fn with_data(desk: &Desk, data: &Data) -> (String, Vec<Block>) {
             number(span, 4)
         ),
     };
-    (
-        sentence,
-        [vec![Block::group("figures", vec![plate.into()])], fitting::blocks(desk, data), vec![read]].concat(),
-    )
+    (sentence, [vec![Block::group("figures", vec![plate.into()])], fit, vec![read]].concat())
 }
 
 /// Each variable's points, in a shape of its own unless they are too many to tell apart.
@@ -226,13 +227,18 @@ fn add_points(figure: &mut Figure, subject: &Subject, times: &[f64], values: &[V
     }
 }
 
-fn figure(subject: &Subject, data: &Data, run: Option<&Simulation>) -> Figure {
+fn figure(subject: &Subject, data: &Data, run: Option<&Simulation>, fitted: Option<&Simulation>) -> Figure {
     let modelled = run.into_iter().flat_map(|run| run.y.iter().flat_map(|it| &it[..drawable(run)]));
     let heights =
         Axis::fitting(time::quantity(subject), data.values.iter().flatten().chain(modelled).copied());
     let mut figure = Figure::new(Axis::fitting("time t", data.times.iter().copied()), heights);
     for (run, i) in run.into_iter().flat_map(|run| (0..run.y.len()).map(move |i| (run, i))) {
         time::add_curve(&mut figure, subject, i, paired(&run.t, run.y[i].iter().copied()));
+    }
+    for (run, i) in fitted.into_iter().flat_map(|run| (0..run.y.len()).map(move |i| (run, i))) {
+        let stroke = Stroke::new(subject.ink(i), 2.0).dashed(Dash::Dashed);
+        figure.add(Layer::Line(paired(&run.t, run.y[i].iter().copied()), stroke));
+        figure.explain(Key::Line(Stroke { ink: Ink::Text, ..stroke }), "fitted");
     }
     add_points(&mut figure, subject, &data.times, &data.values);
     figure.description = format!("The model's curves under {} rows of data.", data.times.len());

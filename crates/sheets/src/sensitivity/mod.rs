@@ -62,9 +62,13 @@ pub fn sheet(desk: &Desk) -> Vec<Block> {
         figure.add(Layer::Vertical(time, Stroke::new(Ink::Accent, 1.2).dashed(Dash::Dashed)));
         figure
     });
-    let mut plate = desk.plate(CURVES, &format!("Over time: {formula}"), &found, figure, || {
-        Some(plots::table("t", &up, &curves))
-    });
+    let mut plate = desk.plate(
+        CURVES,
+        &format!("Over time: {}", formula.replace('x', subject.symbol(i))),
+        &found,
+        figure,
+        || Some(plots::table("t", &up, &curves)),
+    );
     let kinds = KINDS.map(|(it, _)| (it.to_owned(), it.to_owned())).to_vec();
     let kinds =
         Block::choices([Control::select("Kind of sensitivity", KIND, kinds, kind).unzooming(&[CURVES])]);

@@ -95,7 +95,11 @@ pub fn blocks(desk: &Desk, i: usize, time: f64) -> (Block, Vec<Block>) {
             [
                 AT_REST,
                 "At equilibrium",
-                "The trajectory reaches no stable equilibrium, or there is no parameter.",
+                if desk.subject.model.parameters.is_empty() {
+                    "The model has no parameter."
+                } else {
+                    "The trajectory reaches no stable equilibrium."
+                },
             ],
             &resting,
             i,

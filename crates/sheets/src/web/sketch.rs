@@ -65,11 +65,7 @@ fn figure(subject: &Subject, links: &[(usize, usize, &str, Dash)]) -> Figure {
     }
     for i in 0..n {
         figure.add(Layer::Marker(place(i), Marker::solid(Shape::Circle, subject.ink(i), 9.0)));
-        figure.add(Layer::Caption(
-            [place(i)[0], place(i)[1] - 0.07 * (top + 1.0)],
-            subject.label(i),
-            Ink::Text,
-        ));
+        figure.add(Layer::Label(vec![place(i)], subject.label(i), Ink::Text));
     }
     let listed: Vec<String> = links
         .iter()
