@@ -1,7 +1,6 @@
 // The main flows in WebKitGTK, driven by classic WebDriver on a virtual display, at pixel ratio 2 and in German.
 import assert from "node:assert/strict";
 import { spawn } from "node:child_process";
-import { writeFileSync } from "node:fs";
 import { test } from "node:test";
 import { setTimeout as pause } from "node:timers/promises";
 import { serve } from "../../scripts/lib/static-server.mjs";
@@ -42,20 +41,17 @@ test("WebKit types a model, and opens every view", { timeout: 300_000 }, async (
   const says = (words) => eventually(words, async () => (await run("return document.querySelector('.view').textContent")).includes(words));
   const find = async (value) => Object.values(await eventually(value, () => send("element", { using: "xpath", value })))[0];
   const click = async (name) => send(`element/${await find(`//button[.="${name}"]`)}/click`, {});
-  const shoot = async (name) => process.env.SHOTS && writeFileSync(`${process.env.SHOTS}/wk-${name}.png`, Buffer.from(await send("screenshot"), "base64"));
 
   await send("window/rect", { width: 1400, height: 900 });
   await send("url", { url: `${site.url}#example=competing-prey` });
   await says("settle to steady numbers");
-  await shoot("Explore");
   assert.equal(await run("const it = document.querySelector('canvas'); return Math.round(it.width / it.clientWidth)"), 2);
-  for (const [view, words] of Object.entries(VIEWS)) await click(view).then(() => says(words)).then(() => shoot(view));
+  for (const [view, words] of Object.entries(VIEWS)) await click(view).then(() => says(words));
   await click("Explore");
   await click("Edit");
   await run("document.querySelector('textarea').select()");
   await send(`element/${await find("//textarea")}/value`, { text: "x' = x (3 - x)" });
   await says("settles at 3");
-  await shoot("Edit");
   await send("refresh", {});
   await says("settles at 3");
   assert.equal(await run("return document.getElementById('notice').innerText"), "");

@@ -5,6 +5,7 @@
 
 use base64::Engine;
 use base64::engine::general_purpose::URL_SAFE_NO_PAD;
+use crc::{CRC_32_ISO_HDLC, Crc, NoTable};
 use miniz_oxide::deflate::core::{
     CompressorOxide, TDEFLFlush, compress_to_output, create_comp_flags_from_zip_params,
 };
@@ -14,11 +15,13 @@ use trophic_core::{Error, Result};
 use crate::Document;
 
 const DICTIONARY: &[u8] = include_bytes!("dictionary-1.txt");
+/// Without the usual tables, which would add 16 kB to the first load.
+const CHECKSUM: Crc<u32, NoTable> = Crc::<u32, NoTable>::new(&CRC_32_ISO_HDLC);
 const LARGEST_UNPACKED: usize = 1 << 20;
 
 pub fn pack(document: &Document) -> String {
     let json = serde_json::to_vec(document).unwrap_or_default();
-    let mut packed = crc32fast::hash(&json).to_be_bytes().to_vec();
+    let mut packed = CHECKSUM.checksum(&json).to_be_bytes().to_vec();
     let mut compressor = CompressorOxide::new(create_comp_flags_from_zip_params(9, -15, 0));
     compress_to_output(&mut compressor, DICTIONARY, TDEFLFlush::Sync, |_| true);
     compress_to_output(&mut compressor, &json, TDEFLFlush::Finish, |bytes| {
@@ -55,6 +58,6 @@ pub fn unpack(packed: &str) -> Result<Document> {
         })?;
     let json = inflated
         .get(DICTIONARY.len()..)
-        .filter(|json| crc32fast::hash(json) == u32::from_be_bytes(*checksum));
+        .filter(|json| CHECKSUM.checksum(json) == u32::from_be_bytes(*checksum));
     serde_json::from_slice::<Document>(json.ok_or_else(damaged)?).map_err(|_| damaged())?.checked()
 }

@@ -34,7 +34,7 @@ fn version_1_opens_whole() {
     drafts.merge(include_str!("samples/drafts-1.json"));
     assert_eq!(drafts.all().collect::<Vec<_>>(), [Document { draft: Some(7), ..version_1() }]);
     assert_eq!(
-        crc32fast::hash(include_bytes!("../src/dictionary-1.txt")),
+        crc::Crc::<u32>::new(&crc::CRC_32_ISO_HDLC).checksum(include_bytes!("../src/dictionary-1.txt")),
         0x72c6c4a4,
         "old links depend on these bytes"
     );
