@@ -65,6 +65,15 @@ async function open(fragment) {
   return { page, loaded: Number(loaded) };
 }
 
+/**
+ * The largest WebAssembly memory of the page and its workers, in MB.
+ * @param {import("playwright-core").Page} page
+ */
+async function memory(page) {
+  const size = "trophicEngines.page.initSync({}).memory.buffer.byteLength / 1e6";
+  return Math.max(...(await Promise.all([page.evaluate(size), ...page.workers().map((it) => it.evaluate(size))].map((it) => it.then(Number, () => 0)))));
+}
+
 const loads = [];
 const cases = [...PAPERS.map((id) => [id, `example=${id}`]), ...WORKLOADS.slice(1).map((it) => [it.name, `model=${encodeURIComponent(modelText(it))}&t=500`])];
 for (const [index, [name, fragment]] of cases.entries()) {
@@ -74,6 +83,10 @@ for (const [index, [name, fragment]] of cases.entries()) {
   report(`${name}: until the page's thread is free, median`, median(freed), "ms");
   report(`${name}: longest task on the page's thread (0 if under 50)`, longest, "ms", isPaper ? { most: 50 } : {});
   if (isPaper) loads.push(loaded);
+  else {
+    report(`${name}: cold load to first plot`, loaded, "ms");
+    report(`${name}: memory`, await memory(page), "MB");
+  }
   await page.context().close();
 }
 report("Cold load to first plot, median", median(loads), "ms", { most: 1000 });
@@ -96,17 +109,12 @@ for (const id of PAPERS) {
 }
 
 const { page } = await open("example=competing-prey");
-/** The largest WebAssembly memory of the page and its workers, in MB. */
-async function memory() {
-  const size = "trophicEngines.page.initSync({}).memory.buffer.byteLength / 1e6";
-  return Math.max(...(await Promise.all([page.evaluate(size), ...page.workers().map((it) => it.evaluate(size))].map((it) => it.then(Number, () => 0)))));
-}
 await page.getByRole("button", { name: "Edit" }).click();
 for (const editing of [false, true]) {
   await page.evaluate(exercise, { count: 100, editing });
-  const before = await memory();
+  const before = await memory(page);
   await page.evaluate(exercise, { count: 1000, editing });
-  const [after, what] = [await memory(), editing ? "edits" : "slider moves"];
+  const [after, what] = [await memory(page), editing ? "edits" : "slider moves"];
   report(`Memory after 1,000 ${what}`, after, "MB", { most: 128 });
   report(`Its growth over them`, after - before, "MB", { most: 2 });
 }

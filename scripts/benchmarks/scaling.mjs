@@ -1,15 +1,23 @@
-// Ten times the usual size should take about ten times as long.
-import { analyze, report, simulate, time } from "./measure.mjs";
+// Ten times the usual size should cost at most about ten times as much, and too much should be refused at once.
+import { join } from "node:path";
+import { OVER_LIMITS, capped } from "../lib/capped.mjs";
+import { DIST, report } from "./measure.mjs";
 
-const example = "competing-prey";
-const rows = (/** @type {number} */ count) => `t,x\n${Array.from({ length: count }, (_, k) => `${(5 * k) / count},${Math.exp((-5 * k) / count)}`).join("\n")}`;
-/** @type {Record<string, (size: number) => unknown>} */
+const folder = join(DIST, "pkg");
+const example = `example: "competing-prey"`;
+const rows = (/** @type {number} */ count) => `"t,x\\n" + Array.from({ length: ${count} }, (_, k) => [5 * k / ${count}, Math.exp(-5 * k / ${count})]).join("\\n")`;
+/** @type {Record<string, (size: number) => string>} */
 const JOBS = {
-  "time span": (size) => simulate({ example, params: { beta2: 1.5 }, tEnd: 4000 * size }),
-  "data rows": (size) => analyze({ model: "x' = -k x\nk = 2, x(0) = 1", kind: "fit", data: rows(2000 * size), free: ["k"], starts: 1 }),
-  "noisy paths": (size) => simulate({ example, times: [400], noise: { sigma: { x: 0.01 }, paths: 1000 * size } }),
-  "sweep values": (size) => analyze({ example, kind: "orbit-diagram", parameter: "beta2", range: [0.8, 1.5], count: 200 * size }),
+  "time span": (size) => `simulate({ ${example}, params: { beta2: 1.5 }, tEnd: ${20_000 * size} })`,
+  "data rows": (size) => `analyze({ model: "x' = -k x; k = 2, x(0) = 1", kind: "fit", data: ${rows(20_000 * size)}, free: ["k"], starts: 1 })`,
+  "noisy paths": (size) => `simulate({ ${example}, times: [400], noise: { sigma: { x: 0.01 }, paths: ${10_000 * size} } })`,
+  "sweep values": (size) => `analyze({ ${example}, kind: "orbit-diagram", parameter: "beta2", range: [0.8, 1.5], count: ${200 * size} })`,
 };
 for (const [name, job] of Object.entries(JOBS)) {
-  report(`Ten times the ${name}: time`, time(() => job(10), 2) / time(() => job(1), 3), "×", { most: 15 });
+  const [usual, large] = [1, 10].map((size) => capped(folder, job(size)));
+  if (usual.error || large.error) throw new Error(`${name}: ${usual.error ?? large.error}`);
+  report(`Ten times the ${name}: time`, large.ms / usual.ms, "×", { most: 15 });
+  // Memory is handed out in steps, so less than a megabyte cannot be compared.
+  report(`Ten times the ${name}: added memory`, large.megabytes, "MB", { most: 15 * Math.max(usual.megabytes, 1) });
 }
+report("The slowest refusal past a limit", Math.max(...Object.values(OVER_LIMITS).map((call) => capped(folder, call).ms)), "ms", { most: 1000 });

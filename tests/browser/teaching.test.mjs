@@ -1,6 +1,6 @@
 // The gallery, paper pages, lessons and the builder.
 import assert from "node:assert/strict";
-import { button, description, dropFile, pageTest, settled, site, text } from "./support.mjs";
+import { button, chooseModel, description, dropFile, pageTest, setValue, settled, site, text, valueBox } from "./support.mjs";
 
 pageTest("a paper's page computes its claims, and each opens as evidence", {}, async (page) => {
   await button(page, "Gallery").click();
@@ -38,6 +38,38 @@ pageTest("a teacher's lesson opens from a file, is edited and is shared", {}, as
   await page.goto(address);
   await page.getByRole("heading", { name: "Changed" }).waitFor();
   assert.ok(address.startsWith(site.url));
+});
+
+pageTest("a lesson is shared unanswered, and is kept when another model is chosen", { hash: "#view=lesson&lesson.id=enrichment" }, async (page) => {
+  await button(page, "Write").click();
+  const field = page.getByLabel("Lesson text");
+  await field.fill((await field.inputValue()).replace("# The paradox", "# My paradox"));
+  await button(page, "Higher").click();
+  await button(page, "Share").click();
+  const link = await page.getByLabel("Link", { exact: true }).inputValue();
+  await page.keyboard.press("Escape");
+  await chooseModel(page, "sir");
+  await page.locator('[data-view="explore"]').waitFor();
+  await chooseModel(page, { label: "Lesson: My paradox of enrichment" });
+  await page.getByText("Not quite").waitFor();
+  await page.goto(link);
+  await page.getByText("Choose to see what happens.").waitFor();
+  assert.equal(await field.count(), 0);
+});
+
+pageTest("a clicker moves through a presented lesson", { hash: "#view=lesson&lesson.id=enrichment&present=1" }, async (page) => {
+  await button(page, "Higher").click();
+  await settled(page);
+  for (let presses = 0; presses < 5; presses++) await page.keyboard.press("PageDown").then(() => settled(page));
+  await page.getByText("Step 2 of 2").waitFor();
+});
+
+pageTest("an embed keeps its author's colours and values", { hash: "#example=rosenzweig-macarthur&K=2&theme=light&embed=1", colorScheme: "dark" }, async (page) => {
+  assert.equal(await page.locator(".embed").evaluate((it) => getComputedStyle(it).backgroundColor), "rgb(255, 255, 255)");
+  assert.equal(await button(page, "Reset K").count(), 0);
+  await setValue(page, "K", 4);
+  await button(page, "Reset K").click();
+  assert.equal(await valueBox(page, "K").inputValue(), "2");
 });
 
 pageTest("a food chain is built from menus", { hash: "#view=build" }, async (page) => {

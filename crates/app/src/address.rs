@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use leptos::prelude::*;
 use trophic_core::Result;
-use trophic_document::{Document, Drafts, Link, Mode};
+use trophic_document::{Document, Drafts, LESSON_STEP, Link, Mode};
 use wasm_bindgen::JsValue;
 
 use crate::browser::host;
@@ -104,6 +104,7 @@ impl Keeper {
         if let Some(link) = self.unwritten.write_value().take() {
             update_drafts(self.drafts, |drafts| drafts.keep(&link.document));
         }
+        self.session.dialog.close();
         let link = read(&fragment());
         problem.set(link.as_ref().err().map(|error| error.message.clone()));
         if let Ok(Link { mut document, mode }) = link {
@@ -118,9 +119,10 @@ pub fn keep(session: Session, drafts: RwSignal<Drafts>, problem: RwSignal<Option
     let keeper =
         Keeper { session, drafts, unwritten: StoredValue::new(None), resting: StoredValue::new(false) };
     let arrived = StoredValue::new(true);
-    Effect::new(move |last_place: Option<(u32, String)>| {
+    Effect::new(move |last_place: Option<(u32, String, Option<f64>)>| {
         let link = Link { document: session.read(Clone::clone), mode: session.mode.get() };
-        let place = (session.epoch.get(), link.document.view.clone());
+        let place =
+            (session.epoch.get(), link.document.view.clone(), link.document.options.number(LESSON_STEP));
         document().set_title(&format!("{} · Trophic", link.document.title()));
         // An embed leaves the history of the page around it alone.
         if !std::mem::take(&mut *arrived.write_value()) && link.mode != Mode::Embed {

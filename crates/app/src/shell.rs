@@ -123,12 +123,17 @@ fn full(session: Session, drafts: RwSignal<Drafts>) -> AnyView {
     .into_any()
 }
 
+fn last_good(session: Session) -> AnyView {
+    let note = || view! { <p class="note">"The figures show the last model that worked."</p> }.into_any();
+    when(move || session.fault.read().is_some(), note)
+}
+
 fn controls(session: Session, editing: RwSignal<bool>) -> AnyView {
     view! {
         <aside aria-label="Model and values">
             <section class="model">
                 <div class="bar"><h2>"Model"</h2>{toggle("Edit".to_owned(), editing.into(), Callback::new(move |on| editing.set(on)))}</div>
-                {when(move || !editing.get(), move || (equations::equations(session), editor::remarks(session)).into_any())}
+                {when(move || !editing.get(), move || (editor::remarks(session), last_good(session), equations::equations(session)).into_any())}
             </section>
             {sliders::scenario(session)}
             <section class="values">

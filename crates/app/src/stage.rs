@@ -9,7 +9,7 @@ use crate::browser::{host, size_of};
 use crate::panels::{editor, sliders};
 use crate::session::Session;
 use crate::views;
-use crate::widgets::{checklist, icon_button, live, select, when};
+use crate::widgets::{button, checklist, live, select, when};
 
 /// At the usual type size, in pixels: the least width of a slider and its height, and the width for figures side by side.
 const SLIDER: [f64; 2] = [150.0, 44.0];
@@ -110,7 +110,7 @@ pub fn stage(session: Session, fills_page: bool) -> AnyView {
         <div class="stage" node_ref=frame class:low=move || scaled()[1] < 340.0 style=("--across", move || (if single.get() { 1 } else { across.get() }).to_string())>
             {when(move || session.fault.read().is_some(), move || editor::remarks(session))}
             {views::current(session)}
-            {when(move || single.get(), move || icon_button("⇄", "Next figure", move || turn.update(|turn| *turn += 1)))}
+            {when(move || single.get(), move || button("Next figure", move || turn.update(|turn| *turn += 1)))}
             <div class="dials" style=("--columns", move || (if crowded.get() { 2 } else { columns.get() }).to_string())>{dials}</div>
             {when(move || session.mode.get() == Mode::Embed, open_whole)}
         </div>

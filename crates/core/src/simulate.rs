@@ -125,6 +125,8 @@ impl SimulateOptions {
 
 pub(crate) fn run(system: &System, options: &SimulateOptions) -> Result<Simulation> {
     let (t_end, n) = (options.end(system)?, system.dimension());
+    let columns = if options.logarithms { 2 * n } else { n };
+    limits::require_output(options.times.as_ref().map_or(0, Vec::len) as f64 * columns as f64)?;
     let mut solver = Solver::new(system);
     let mut samples = Samples {
         t: Vec::new(),

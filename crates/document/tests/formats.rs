@@ -115,3 +115,12 @@ fn oversized_and_newer_things_are_refused() {
     let newer = version_1().to_file().replace("\"version\": 1", "\"version\": 2");
     assert!(Document::from_file(newer.as_bytes()).unwrap_err().message.contains("newer"));
 }
+
+#[test]
+fn an_element_packs_what_its_attributes_cannot_hold() {
+    let mut document = Document::of_example("sir").unwrap();
+    document.options.set(trophic_document::DATA_TEXT, "t;S\n0;1");
+    let (code, _) = trophic_document::snippet("element", "https://example.org/", &document, 400);
+    let packed = code.split("doc=\"").nth(1).unwrap().split('"').next().unwrap();
+    assert_eq!(Link::read(&format!("doc={packed}"), &Document::default()).unwrap().document, document);
+}

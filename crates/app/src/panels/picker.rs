@@ -9,12 +9,13 @@ use crate::session::Session;
 const NEW: &str = "+new";
 const DRAFT: &str = "draft:";
 const OWN: &str = "+own";
-const TEMPLATE: &str = "# Type equations as they look in a paper.
-dN/dt = r N (1 - N/K) - a N P   \"prey\"
-dP/dt = b N P - m P             \"predator\"
+const TEMPLATE: &str = "# Type it as in a paper.
+dN/dt = r N (1 - N/K) - a N P \"prey\"
+dP/dt = b N P - m P \"predator\"
 
-# Each name = number gets a slider.
-r = 1, K = 10, a = 0.5, b = 0.2, m = 0.6
+# Each value gets a slider.
+r = 1, K = 10, a = 0.5
+b = 0.2, m = 0.6
 N(0) = 5, P(0) = 1
 @time 50
 ";
@@ -32,7 +33,9 @@ fn draft_title(draft: &Document) -> String {
 pub fn picker(session: Session, drafts: RwSignal<Drafts>, editing: RwSignal<bool>) -> AnyView {
     let chosen = Memo::new(move |_| {
         session
-            .read(|document| document.example.clone().filter(|_| !document.is_edited()))
+            .read(|document| {
+                document.example.clone().filter(|_| !document.is_edited() && document.view != "lesson")
+            })
             .unwrap_or(OWN.to_owned())
     });
     let open_draft = Memo::new(move |_| session.read(|document| document.draft));
@@ -74,6 +77,9 @@ pub fn picker(session: Session, drafts: RwSignal<Drafts>, editing: RwSignal<bool
         examples().into_iter().filter(|example| example.paper == paper).map(option).collect::<Vec<_>>()
     };
     let own_title = move || {
+        if session.read(|document| document.view == "lesson") {
+            return "Lesson".to_owned();
+        }
         let title = session.written.get().and_then(|written| written.model.title.clone());
         title.map_or("Your model".to_owned(), |title| format!("{title} (edited)"))
     };

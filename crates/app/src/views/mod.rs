@@ -3,12 +3,13 @@
 mod explore;
 pub mod trajectories;
 
-use leptos::html::Button;
+use leptos::html::{Button, Div};
 use leptos::prelude::*;
 use trophic_core::internal::is_from_paper;
-use trophic_document::{FIGURES, Mode};
+use trophic_document::{FIGURES, LESSON_STEP, Mode};
 use trophic_views::sheet::SENTENCE;
 
+use crate::browser::media;
 use crate::session::Session;
 use crate::sheet;
 use crate::widgets::{live, select, when};
@@ -144,11 +145,13 @@ fn is_offered(session: Session, view: &View) -> bool {
 }
 
 pub fn tabs(session: Session) -> AnyView {
+    let upright = media("(orientation: portrait)");
     let tab = |view: &'static View| {
         let is_current = Memo::new(move |_| chosen(session).id == view.id);
         let button = move || {
             let node = NodeRef::<Button>::new();
             Effect::new(move || {
+                upright.track();
                 _ = node.get().filter(|_| is_current.get()).inspect(|tab| bring_to_middle(tab))
             });
             view! {
@@ -187,10 +190,18 @@ pub fn is_text(session: Session) -> bool {
 
 pub fn current(session: Session) -> AnyView {
     let id = Memo::new(move |_| chosen(session).id);
+    // The element outlives its views, and would keep the last one's place.
+    let (node, step) =
+        (NodeRef::<Div>::new(), Memo::new(move |_| session.options.read().number(LESSON_STEP)));
+    Effect::new(move || {
+        id.track();
+        step.track();
+        node.get_untracked().inspect(|view| view.set_scroll_top(0));
+    });
     live(move || {
         let id = id.get();
         let content =
             untrack(|| if id == VIEWS[0].id { explore::view(session) } else { sheet::view(session, id) });
-        view! { <div class="view" data-view=id>{content}</div> }.into_any()
+        view! { <div class="view" node_ref=node data-view=id>{content}</div> }.into_any()
     })
 }

@@ -15,6 +15,8 @@ const LOG: &str = "data.log";
 const STARTS: usize = 6;
 /// How many parameters are free until the user says.
 const USUALLY_FREE: usize = 4;
+/// Each start's job holds its own copy of the rows, and so does each message that carries its result.
+const MOST_ROWS: usize = 50_000;
 
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
 pub struct Descent(Request, Data, FitOptions);
@@ -22,6 +24,14 @@ job!(Descent -> Fit, |it| core::fit(&it.0, &it.1, &it.2));
 
 fn running(on: bool) -> Edit {
     Edit::Option(RUNNING.to_owned(), u8::from(on).to_string())
+}
+
+fn every(stride: usize, data: &Data) -> Data {
+    let mut fewer = data.clone();
+    for column in fewer.values.iter_mut().chain([&mut fewer.times]) {
+        *column = column.iter().copied().step_by(stride).collect();
+    }
+    fewer
 }
 
 /// The blocks, and the model with its best estimates so far.
@@ -43,10 +53,12 @@ pub fn blocks(desk: &Desk, data: &Data) -> (Vec<Block>, Option<Request>) {
     let toggles = Block::choices(toggles.collect::<Vec<_>>());
     (options.logarithmic, options.starts) = (desk.options.is_on(LOG), Some(1));
     let is_on = desk.options.is_on(RUNNING);
+    let stride = data.times.len().div_ceil(MOST_ROWS).max(1);
+    let rows = if is_on { Some(every(stride, data)) } else { None };
     let job = |start: usize| {
         let mut options = options.clone();
         options.first_start = start;
-        Descent(desk.subject.request.clone(), data.clone(), options)
+        Descent(desk.subject.request.clone(), rows.as_ref().unwrap_or(data).clone(), options)
     };
     let found = desk.unhurried(|| desk.stream((0..if is_on { STARTS } else { 0 }).map(job)));
     let current = found.parts.iter().filter(|(asked, _)| *asked == job(asked.2.first_start));
@@ -80,7 +92,10 @@ pub fn blocks(desk: &Desk, data: &Data) -> (Vec<Block>, Option<Request>) {
         (None, None) => found.error.clone().unwrap_or_default(),
     };
     let mut body = vec![
-        Block::note("Free values:"),
+        Block::note(&match stride {
+            1 => "Free values:".to_owned(),
+            _ => format!("The table is so long that the page fits one row in {stride}. Free values:"),
+        }),
         toggles,
         Block::choices(buttons),
         Block::Html(Html::text(&state).within("p role=\"status\"")),

@@ -7,7 +7,7 @@ mod quantities;
 #[cfg(test)]
 mod tests;
 
-use trophic_document::LESSON_TEXT;
+use trophic_document::{LESSON_STEP, LESSON_TEXT};
 use trophic_views::Html;
 use trophic_views::sheet::{Block, Control, Edit};
 
@@ -19,7 +19,6 @@ use format::Part;
 
 pub const ID: &str = "lesson.id";
 pub const WRITING: &str = "lesson.writing";
-const STEP: &str = "lesson.step";
 
 pub fn paper(desk: &Desk) -> Vec<Block> {
     match bundled::PAPERS.iter().find(|(id, _)| Some(*id) == desk.document.example.as_deref()) {
@@ -55,7 +54,7 @@ pub fn lesson(desk: &Desk) -> Vec<Block> {
 }
 
 fn step_shown(desk: &Desk, count: usize) -> usize {
-    (desk.options.number(STEP).unwrap_or(1.0) as usize).clamp(1, count)
+    (desk.options.number(LESSON_STEP).unwrap_or(1.0) as usize).clamp(1, count)
 }
 
 /// The faults in the steps that are not on show.
@@ -107,7 +106,7 @@ fn shown(desk: &Desk, text: &str) -> Vec<Block> {
         let go = |label: &str, to: usize| {
             Block::from(Control::Button(
                 label.to_owned(),
-                vec![Edit::Option(STEP.to_owned(), to.to_string())],
+                vec![Edit::Option(LESSON_STEP.to_owned(), to.to_string())],
             ))
         };
         let place =
