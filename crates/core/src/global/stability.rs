@@ -115,7 +115,10 @@ fn has_cycle(evidence: &Evidence, target: &Equilibrium) -> bool {
         };
         let cycling = evidence.runs().iter().map(|(_, run)| run).filter(|run| run.outcome == Outcome::Cycle);
         let wide = cycling.filter(|run| swing(run) > 0.3).min_by(|a, b| swing(a).total_cmp(&swing(b)))?;
-        let precise = System { rtol: 1e-13, initial: wide.state.clone(), ..system.clone() };
+        let survives =
+            |(name, &value): (&String, &f64)| if wide.extinct.contains(name) { 0.0 } else { value };
+        let initial = system.names.iter().zip(&wide.state).map(survives).collect();
+        let precise = System { rtol: 1e-13, initial, ..system.clone() };
         let (mut solver, mut peaks) = (Solver::new(&precise), Vec::new());
         let i = (0..wide.min.len()).find(|&i| wide.max[i] - wide.min[i] > 0.3 * evidence.sizes[i])?;
         let (period, mut highest) = (wide.period?, f64::MIN);

@@ -52,6 +52,8 @@ fn classical_results_are_recovered() {
 fn neutral_cycles_are_neither_permanent_nor_stable() {
     let [_, bounded, permanent, stable] = verdicts(&Request::text("x' = x (1 - y)\ny' = y (x - 1)"));
     assert!(bounded == Refuted && stable == Refuted && [Refuted, Unknown].contains(&permanent));
+    // The top predator dies out, and leaves a Lotka-Volterra pair.
+    assert_eq!(verdicts(&Request::example("holling2-chain"))[3], Refuted);
 }
 
 #[test]
