@@ -210,7 +210,7 @@ impl Flow {
     /// The value of a variable, given the solver's coordinate for it.
     pub fn natural(&self, i: usize, coordinate: f64) -> f64 {
         match self.mode.charts[i] {
-            Chart::Log => coordinate.exp(),
+            Chart::Log => coordinate.unary(Unary::Exp),
             _ if coordinate <= 0.0 && self.domains[i].is_population() => 0.0,
             _ => coordinate,
         }

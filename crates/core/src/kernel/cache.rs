@@ -30,9 +30,9 @@ pub fn set_loader(loader: Loader) {
     LOADER.set(Some(loader));
 }
 
-/// The functions that WebAssembly lacks. Generated code calls ours, so that it agrees with the interpreter.
-pub(super) const LIBRARY: [Unary; 8] =
-    [Unary::Exp, Unary::Expm1, Unary::Ln, Unary::Ln1p, Unary::Sin, Unary::Cos, Unary::Tan, Unary::Tanh];
+/// The functions that WebAssembly lacks, other than the exponential. Generated code calls ours, so that it agrees with the interpreter.
+pub(super) const LIBRARY: [Unary; 6] =
+    [Unary::Ln, Unary::Ln1p, Unary::Sin, Unary::Cos, Unary::Tan, Unary::Tanh];
 
 /// The function with this index in `LIBRARY`, or past its end, a to the power b.
 pub extern "C" fn kernel_math(a: f64, b: f64, index: u32) -> f64 {

@@ -7,8 +7,10 @@ use wasm_encoder::{
 };
 
 use super::cache::LIBRARY;
+use super::inline::{Inline, SCRATCH_LOCALS};
 use super::{MOST_PASSES, Plan};
 use crate::graph::{Binary, Instruction, Relation, Unary};
+use crate::number::exponential::exponential;
 
 /// The first locals: the address of the kernel's memory, and the count of passes.
 const ADDRESS: u32 = 0;
@@ -179,6 +181,14 @@ impl<'a> Emitter<'a> {
 
     fn instruction(&mut self, instruction: Instruction, local: u32, as_mask: bool, group: usize) {
         match instruction {
+            Instruction::Unary(op @ (Unary::Exp | Unary::Expm1), a) => {
+                self.number(a, group);
+                let (vector, next_local) = (self.vector, PASSES + 1 + self.counts[0] + self.counts[1]);
+                let mut inline = Inline { sink: self.sink(), vector, next_local };
+                let x = inline.keep();
+                let result = exponential(&mut inline, x, op == Unary::Expm1);
+                inline.sink.local_get(result);
+            }
             Instruction::Unary(op, a) => match LIBRARY.iter().position(|&function| function == op) {
                 Some(index) => self.call(index, a, a, group),
                 None => {
@@ -312,8 +322,12 @@ impl<'a> Emitter<'a> {
         self.sink().end();
 
         let [number, mask] = if self.vector { [ValType::V128; 2] } else { [ValType::F64, ValType::I32] };
-        let mut function =
-            Function::new([(1, ValType::I32), (self.counts[0], number), (self.counts[1], mask)]);
+        let mut function = Function::new([
+            (1, ValType::I32),
+            (self.counts[0], number),
+            (self.counts[1], mask),
+            (SCRATCH_LOCALS, number),
+        ]);
         function.raw(self.code);
         function
     }

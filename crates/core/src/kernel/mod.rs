@@ -5,13 +5,14 @@
 
 mod cache;
 mod emit;
+mod inline;
 
 use std::ops::Range;
 use std::rc::Rc;
 
 pub use cache::{Compiled, Loader, kernel_math, set_loader};
 
-use crate::graph::{Input, Machine, Tape};
+use crate::graph::{Input, Instruction, Machine, Tape, Unary};
 
 /// Whether to generate code: `None` leaves it to how much work the tape has done.
 pub type Policy = Option<bool>;
@@ -53,8 +54,11 @@ impl Kernel {
         rows[tape.layout.register(Input::Parameter(0))..][..parameters.len()].copy_from_slice(parameters);
         rows.extend(tape.constants.iter().map(|&bits| f64::from_bits(bits)));
         rows.resize(rows.len() + tape.outputs.len(), 0.0);
+        let is_exponential =
+            |it: &&Instruction| matches!(it, Instruction::Unary(Unary::Exp | Unary::Expm1, _));
         let (plan, length) = (Rc::new(plan), tape.instructions.len());
-        let never = policy == Some(false) || length > LONGEST_COMPILED;
+        let emitted = length + 40 * tape.instructions.iter().filter(is_exponential).count();
+        let never = policy == Some(false) || emitted > LONGEST_COMPILED;
         Self {
             memory: rows.into_iter().flat_map(|value| std::iter::repeat_n(value, lanes)).collect(),
             interpreter: None,

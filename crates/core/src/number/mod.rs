@@ -1,6 +1,7 @@
 //! The kinds of number that a tape can be run on.
 
 mod degree;
+pub mod exponential;
 mod interval;
 mod relation;
 mod tracked;
@@ -11,6 +12,8 @@ pub use interval::Interval;
 pub use relation::Relation;
 pub use tracked::Tracked;
 pub use wide::Wide;
+
+use exponential::{Doubles, exponential};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Unary {
@@ -76,8 +79,7 @@ impl Scalar for f64 {
     fn unary(self, op: Unary) -> Self {
         match op {
             Unary::Neg => -self,
-            Unary::Exp => self.exp(),
-            Unary::Expm1 => self.exp_m1(),
+            Unary::Exp | Unary::Expm1 => exponential(&mut Doubles, self, op == Unary::Expm1),
             Unary::Ln => self.ln(),
             Unary::Ln1p => self.ln_1p(),
             Unary::Sqrt => self.sqrt(),
