@@ -91,12 +91,16 @@ impl Keeper {
             web_sys::History::replace_state_with_url
         };
         let _ = history.and_then(|history| change(&history, &JsValue::NULL, "", Some(&address)));
+        self.write_after(SPACING);
+    }
+
+    fn write_after(self, pause: Duration) {
         self.resting.set_value(true);
         let wake = move || {
             self.resting.set_value(false);
             self.write(false);
         };
-        set_timeout(wake, SPACING);
+        set_timeout(wake, pause);
     }
 
     /// Opens what the address now says, after Back, Forward or an edit by hand.
@@ -131,8 +135,11 @@ pub fn keep(session: Session, drafts: RwSignal<Drafts>, problem: RwSignal<Option
                 keeper.write(false);
             }
             keeper.unwritten.set_value(Some(link));
-            if moved || !keeper.resting.get_value() {
-                keeper.write(moved);
+            if moved {
+                keeper.write(true);
+            } else if !keeper.resting.get_value() {
+                // In a task of its own, since packing would hold up the first move of a drag.
+                keeper.write_after(Duration::ZERO);
             }
         }
         place

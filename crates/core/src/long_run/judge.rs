@@ -91,6 +91,12 @@ impl<'s> Judge<'s> {
 
         let previous = std::mem::take(&mut self.last_distance);
         let Some(field) = field else { return still.then_some(state) };
+        let without_vanishing =
+            |extreme: &[f64]| (0..n).map(|i| if vanishing[i] { 0.0 } else { extreme[i] }).collect::<Vec<_>>();
+        let extremes = [&window.min, &window.max].map(|extreme| without_vanishing(extreme));
+        if field.distance(&extremes[0], &extremes[1]) > 0.3 && !still {
+            return None;
+        }
         let face = field.face_of(&state);
         let root = find_root(field, &face, &state, Steps::Linear).filter(|root| field.admits(&face, root));
         // Stillness may be only slowness, so it needs an equilibrium, or some other reason to stop.
@@ -107,11 +113,7 @@ impl<'s> Judge<'s> {
             return (unmoved || (still && !growth.iter().any(|&rate| rate > 0.0))).then_some(state);
         }
         // Near a Hopf point the approach is slow, so closing in on a stable equilibrium is enough.
-        let without_vanishing =
-            |extreme: &[f64]| (0..n).map(|i| if vanishing[i] { 0.0 } else { extreme[i] }).collect::<Vec<_>>();
-        let distance = largest(
-            [&window.min, &window.max].map(|extreme| field.distance(&without_vanishing(extreme), &root)),
-        );
+        let distance = largest(extremes.map(|extreme| field.distance(&extreme, &root)));
         self.last_distance = distance;
         (distance < 1e-4 || (distance < 0.05 && distance < 0.8 * previous)).then_some(root)
     }
