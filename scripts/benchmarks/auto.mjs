@@ -38,7 +38,7 @@ export function follow({ start, range }, from) {
   const method = "ILP=1, ISW=1, NTST=50, NCOL=4, IAD=3, NMX=2000, NPR=2000, JAC=0, IID=0, MXBF=0, DS=0.01, DSMIN=1e-8, IADS=1";
   const ends = `EPSL=1e-8, EPSU=1e-8, EPSS=1e-7, UZSTOP={1:[${range[0] - 1e-3},${range[1]}]}`;
   writeFileSync(join(scratch, "fort.2"), `NDIM=${start.length}, ${problem}\n${method}\n${ends}\n`);
-  const ms = time(() => execFileSync("./model", { cwd: scratch, env: { OMP_NUM_THREADS: "1" }, stdio: "ignore" }), 3);
+  const ms = time(() => execFileSync("./model", { cwd: scratch, env: { OMP_NUM_THREADS: "1" }, stdio: "ignore" }), 9);
   const rows = readFileSync(join(scratch, "fort.7"), "utf8").split("\n").map((row) => row.trim().split(/\s+/).map(Number));
   const points = rows.filter((row) => row[0] && TYPES[row[2] % 10]).map((row) => ({ type: TYPES[row[2] % 10], label: row[3], value: row[4], period: Number(row.at(-1)) }));
   return { ms, points };

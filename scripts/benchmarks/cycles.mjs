@@ -29,7 +29,7 @@ for (const model of MODELS) {
     const gaps = ours.points.filter((it) => it.type === type).map((it) => Math.abs(it.value / value - 1));
     report(`${name}: ${type} at ${value.toPrecision(8)}, relative difference`, Math.min(...gaps), "", { most: 1e-6 });
   }
-  const [ms, count] = [time(diagram, 3), ours.cycleBranches?.length ?? 0];
+  const [ms, count] = [time(diagram, 9), ours.cycleBranches?.length ?? 0];
   report(`${name}: AUTO, one branch of cycles`, cycles.ms, "ms");
   report(`${name}: Trophic, the whole diagram with its ${count} of them`, ms, "ms");
   report(`${name}: Trophic, for each branch of cycles`, ms / count, "ms", { most: cycles.ms });

@@ -1,6 +1,6 @@
 // 1,000 noisy paths of competing-prey beside vectorised NumPy, with the same scheme and step.
 import { execFileSync } from "node:child_process";
-import { report, simulate, time } from "./measure.mjs";
+import { median, report, simulate, time } from "./measure.mjs";
 
 const [tEnd, paths, sigma] = [400, 1000, 0.002];
 const request = { example: "competing-prey", times: [tEnd] };
@@ -28,13 +28,16 @@ def run():
         moved = state + spread * random.standard_normal(state.shape)
         state = np.where((state > 0) & (moved > 0.5826 * spread), moved, 0)
     return {"variance": drift(state, h / 2)[0].var(), "ms": 1000 * (time.perf_counter() - began)}
-print(json.dumps(sorted((run() for _ in range(5)), key=lambda it: it["ms"])[2]))`;
-const numpy = JSON.parse(execFileSync("python3", ["-c", program], { encoding: "utf8" }));
-const ms = time(() => simulate({ ...request, noise }), 9);
-report(`NumPy, ${ours.steps} steps`, numpy.ms, "ms");
-report("Trophic", ms, "ms");
-report("Against NumPy", numpy.ms / ms, "×", { least: 5 });
-report("Ratio of the two variances of x", Number(ours.variance?.[0][0]) / numpy.variance, "", { least: 0.75, most: 1.33 });
+print(json.dumps(sorted((run() for _ in range(3)), key=lambda it: it["ms"])[1]))`;
+// In turns, since a shared machine's speed drifts by more than the two differ from their goal.
+const rounds = Array.from({ length: 9 }, () => ({
+  numpy: JSON.parse(execFileSync("python3", ["-c", program], { encoding: "utf8" })),
+  ms: time(() => simulate({ ...request, noise }), 5),
+}));
+report(`NumPy, ${ours.steps} steps`, median(rounds.map((it) => it.numpy.ms)), "ms");
+report("Trophic", median(rounds.map((it) => it.ms)), "ms");
+report("Against NumPy, median of the rounds", median(rounds.map((it) => it.numpy.ms / it.ms)), "×", { least: 5 });
+report("Ratio of the two variances of x", Number(ours.variance?.[0][0]) / rounds[0].numpy.variance, "", { least: 0.75, most: 1.33 });
 const before = process.memoryUsage().external;
 simulate({ ...request, times: [10 * tEnd], noise: { ...noise, paths: 10 * paths } });
 report("Growth of memory with 10 times the paths and 10 times the steps", (process.memoryUsage().external - before) / 1e6, "MB", { most: 1 });

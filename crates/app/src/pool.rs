@@ -198,3 +198,13 @@ pub fn ask<J: Job>(job: &J, then: impl Fn(trophic_core::Result<J::Output>) + 'st
 pub fn cancel(channel: usize) {
     submit(channel, Crew::Analysis, Vec::new(), Rc::new(|_, _| {}));
 }
+
+/// Starts the workers that a sheet needs first, side by side, unless they are there already.
+pub fn warm_up() {
+    for (crew, count) in [(Crew::Desk, 1), (Crew::Analysis, 2)] {
+        if !POOL.with_borrow(|pool| pool.slots.iter().any(|slot| slot.crew == crew && slot.worker.is_some()))
+        {
+            submit(open_channel(), crew, vec![Vec::new(); count], Rc::new(|_, _| {}));
+        }
+    }
+}

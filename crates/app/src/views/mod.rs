@@ -10,6 +10,7 @@ use trophic_document::{FIGURES, LESSON_STEP, Mode};
 use trophic_views::sheet::SENTENCE;
 
 use crate::browser::media;
+use crate::pool;
 use crate::session::Session;
 use crate::sheet;
 use crate::widgets::{live, select, when};
@@ -162,7 +163,7 @@ pub fn tabs(session: Session) -> AnyView {
         };
         when(move || is_offered(session, view), button)
     };
-    view! { <nav class="tabs" aria-label="Views">{VIEWS.iter().map(tab).collect::<Vec<_>>()}</nav> }
+    view! { <nav class="tabs" aria-label="Views" on:pointerenter=|_| pool::warm_up()>{VIEWS.iter().map(tab).collect::<Vec<_>>()}</nav> }
         .into_any()
 }
 

@@ -7,6 +7,7 @@ use crate::continuation::parameter_unit;
 use crate::continuation::{Bordered, Curve};
 use crate::equilibria::field::{Face, Field};
 use crate::linear::{Vector, all_finite};
+use crate::number::{Scalar, Unary};
 
 /// What the last unknown is.
 #[derive(Clone)]
@@ -56,14 +57,20 @@ impl<'f, 'a> Orbits<'f, 'a> {
 
     fn fill_state(&self, coordinates: impl IntoIterator<Item = f64>, state: &mut [f64]) {
         for (&i, u) in self.face.iter().zip(coordinates) {
-            state[i] = if self.field.is_closed(i) { u.max(-650.0).exp() } else { u * self.field.typical[i] };
+            state[i] = if self.field.is_closed(i) {
+                u.max(-650.0).unary(Unary::Exp)
+            } else {
+                u * self.field.typical[i]
+            };
         }
     }
 
     /// The least and greatest of one coordinate over the mesh's points.
     pub fn extent(&self, z: &Vector, k: usize) -> [f64; 2] {
         let values = z.as_slice()[k..z.len() - 2].iter().step_by(self.face.len());
-        values.fold([f64::INFINITY, f64::NEG_INFINITY], |[low, high], &u| [low.min(u), high.max(u)])
+        values.fold([f64::INFINITY, f64::NEG_INFINITY], |[low, high], &u| {
+            [if u < low { u } else { low }, if u > high { u } else { high }]
+        })
     }
 
     /// For each coordinate, the change that counts as large. It grows with the swing, and with a species' rarity.
@@ -91,8 +98,10 @@ impl<'f, 'a> Orbits<'f, 'a> {
         for j in 0..self.mesh.intervals() {
             let span = period * self.mesh.step(j);
             rows.entries.fill(0.0);
+            let nodes: [&[f64]; STAGES + 1] =
+                std::array::from_fn(|node| self.mesh.node(z.as_slice(), j, node));
             for stage in 0..STAGES {
-                let here = self.mesh.node(z.as_slice(), j, stage + 1);
+                let here = nodes[stage + 1];
                 self.fill_state(here.iter().copied(), &mut state);
                 self.field.evaluate(&state);
                 let field = &*self.field;
@@ -112,10 +121,10 @@ impl<'f, 'a> Orbits<'f, 'a> {
                     }
                     self.divergence -= self.mesh.share(STAGES * j + stage) * row[stage * m + a] / span;
                     (0..STAGES).for_each(|node| row[node * m + a] += slopes[stage + 1][node + 1]);
-                    let velocity: f64 = (0..=STAGES)
-                        .map(|node| {
-                            slopes[stage + 1][node] * (self.mesh.node(z.as_slice(), j, node)[a] - here[a])
-                        })
+                    let velocity: f64 = nodes
+                        .iter()
+                        .zip(&slopes[stage + 1])
+                        .map(|(node, slope)| slope * (node[a] - here[a]))
                         .sum();
                     row[size + a] = -slopes[stage + 1][0];
                     row[size + m..].copy_from_slice(&[span * rate, span * by_driver, span * rate - velocity]);
@@ -210,36 +219,43 @@ impl Curve for Orbits<'_, '_> {
             Driver::Parameter(range) => 0.5 * parameter_unit(range, Self::value(z)),
             Driver::Push(_, size) => size,
         };
-        let along = (0..self.mesh.points()).flat_map(|point| {
+        let mut all = Vec::with_capacity(z.len());
+        for point in 0..self.mesh.points() {
             let scale = (m as f64 / self.mesh.share(point)).sqrt();
-            units.iter().map(move |unit| unit * scale)
-        });
-        Vector::from_iterator(z.len(), along.chain([1.0, last]))
+            all.extend(units.iter().map(|unit| unit * scale));
+        }
+        all.extend([1.0, last]);
+        Vector::from_vec(all)
     }
 
     fn linearise(&mut self, z: &Vector, normal: &Vector) -> Option<Bordered> {
         let (m, units) = (self.face.len(), self.coordinate_units(z));
         // The phase is fixed by making the step square to the flow.
         let mut phase = self.condense(z)?;
-        phase
-            .iter_mut()
-            .enumerate()
-            .for_each(|(k, rate)| *rate *= Self::period(z) * self.mesh.share(k / m) / units[k % m].powi(2));
+        let weights: Vec<f64> = units.iter().map(|unit| Self::period(z) / (unit * unit)).collect();
+        for (point, rates) in phase.chunks_exact_mut(m).enumerate() {
+            let share = self.mesh.share(point);
+            rates.iter_mut().zip(&weights).for_each(|(rate, weight)| *rate *= share * weight);
+        }
         phase.extend([0.0; 2]);
         let knots = self.solve_knots([&phase, normal.as_slice()]);
         let extras = &knots[knots.len() - 2..];
-        let [step, tangent] = [0, 1].map(|side| {
-            let along = (0..z.len() - 2).map(|unknown| {
-                let (response, start) = (self.response(unknown), &knots[unknown / (STAGES * m) * m..][..m]);
-                let own = if side == 0 { response[m + 2] } else { 0.0 };
-                start
-                    .iter()
-                    .chain(extras)
-                    .zip(response)
-                    .fold(own, |sum, (value, weight)| sum + weight * value[side])
-            });
-            Vector::from_iterator(z.len(), along.chain(extras.iter().map(|value| value[side])))
-        });
+        let (mut step, mut tangent) = (Vec::with_capacity(z.len()), Vec::with_capacity(z.len()));
+        for (responses, start) in self.responses.chunks_exact(STAGES * m * (m + 3)).zip(knots.chunks_exact(m))
+        {
+            for response in responses.chunks_exact(m + 3) {
+                let mut sums =
+                    [0, 1].map(|side| response[m] * extras[0][side] + response[m + 1] * extras[1][side]);
+                for (value, weight) in start.iter().zip(response) {
+                    sums = [sums[0] + weight * value[0], sums[1] + weight * value[1]];
+                }
+                step.push(sums[0] + response[m + 2]);
+                tangent.push(sums[1]);
+            }
+        }
+        step.extend(extras.iter().map(|value| value[0]));
+        tangent.extend(extras.iter().map(|value| value[1]));
+        let (step, tangent) = (Vector::from_vec(step), Vector::from_vec(tangent));
         (all_finite(step.as_slice()) && all_finite(tangent.as_slice())).then_some(Bordered {
             step,
             tangent,
