@@ -62,3 +62,12 @@ test("code is generated once for a model, and never for a parameter's value", (t
   [3.6, 3.7].forEach(run);
   assert.ok(compiled > 0 && Module.mock.callCount() === compiled);
 });
+
+test("noisy paths are the same compiled and interpreted, and alone or in company", () => {
+  for (const kind of ["additive", "multiplicative", "demographic"]) {
+    // The spans hold one step, exactly one run of the kernel, and more than one.
+    const run = (compile, paths) => simulate({ example: "competing-prey", times: [0.5, 128.5, 400], compile, noise: { kind, sigma: { x: 0.05, z: 0.05 }, step: 0.5, paths } });
+    assert.deepEqual(run(true, 9), run(false, 9));
+    assert.deepEqual(run(true, 1).y, run(true, 9).y);
+  }
+});

@@ -262,12 +262,7 @@ pub fn plan(graph: &mut Graph, rates: &[Id], positive: &[bool], layout: Layout, 
 
     let layout = layout.with_extras(shape.sides + carried.len() + settings.len());
     let extras = (0..carried.len()).map(|k| layout.register(Input::Extra(shape.sides + k)));
-    Plan {
-        tape: Tape::new(b.graph, &outputs, layout),
-        lanes,
-        carried: (0..=n).chain(extras).collect(),
-        uniform: 0..0,
-    }
+    Plan::new(Tape::new(b.graph, &outputs, layout), lanes, (0..=n).chain(extras).collect())
 }
 
 /// The next step to try, and the ideal size of this one. Gustafsson's rule: if the ideal size is shrinking,

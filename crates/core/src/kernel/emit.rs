@@ -105,8 +105,13 @@ impl<'a> Emitter<'a> {
     }
 
     fn load(&mut self, row: usize, group: usize) {
-        let place = self.place(row, group);
         self.sink().local_get(ADDRESS);
+        self.load_from_stack(row, group);
+    }
+
+    /// Counts rows from the address that is on the stack.
+    fn load_from_stack(&mut self, row: usize, group: usize) {
+        let place = self.place(row, group);
         if self.vector { _ = self.sink().v128_load(place) } else { _ = self.sink().f64_load(place) }
     }
 
@@ -125,6 +130,9 @@ impl<'a> Emitter<'a> {
     }
 
     fn raw(&mut self, register: u32, group: usize) {
+        // Reading one copy lets the compiler share whatever is computed from it.
+        let is_shared = self.literal(register).is_some() || self.plan.uniform.contains(&(register as usize));
+        let group = if is_shared { 0 } else { group };
         match self.locals[register as usize] {
             Some(local) => _ = self.sink().local_get(local + group as u32),
             None => self.load(register as usize, group),
@@ -240,6 +248,13 @@ impl<'a> Emitter<'a> {
                 self.undefined_with(a, group);
             }
             Instruction::If(c, a, b) if as_mask => self.logic(c, a, b, group),
+            Instruction::If(c, a, b)
+                if self.vector && self.masks[c as usize] && self.literal(a) == Some(0.0) =>
+            {
+                self.number(b, group);
+                self.mask(c, group);
+                self.sink().v128_andnot();
+            }
             Instruction::If(c, a, b) => {
                 [a, b].into_iter().for_each(|operand| self.number(operand, group));
                 self.mask(c, group);
@@ -268,23 +283,25 @@ impl<'a> Emitter<'a> {
     }
 
     fn function(mut self) -> Function {
-        let (Plan { tape, carried, .. }, groups) = (self.plan, self.groups);
+        let (Plan { tape, carried, fed, lanes, .. }, groups) = (self.plan, self.groups);
         let each_group =
             |count: usize| (0..count).flat_map(move |k| (0..groups).map(move |group| (k, group)));
         let local = |emitter: &Self, register: usize, group: usize| {
             emitter.locals[register].unwrap_or(0) + group as u32
         };
         for (register, group) in each_group(if carried.is_empty() { 0 } else { tape.first_result() }) {
-            let (local, first) = (local(&self, register, group), local(&self, register, 0));
-            let is_shared = self.literal(register as u32).is_some() || self.plan.uniform.contains(&register);
-            if is_shared && group > 0 {
-                _ = self.sink().local_get(first)
-            } else {
-                self.load(register, group)
-            }
+            let local = local(&self, register, group);
+            self.load(register, group);
             self.sink().local_set(local);
         }
         self.sink().loop_(BlockType::Empty);
+        for (k, group) in each_group(fed.len()) {
+            let stride = (8 * fed.len() * lanes) as i32;
+            self.sink().local_get(PASSES).i32_const(stride).i32_mul().local_get(ADDRESS).i32_add();
+            self.load_from_stack(self.plan.first_fed_row() + k, group);
+            let local = local(&self, fed.start + k, group);
+            self.sink().local_set(local);
+        }
         for (k, group) in each_group(tape.instructions.len()) {
             let target = tape.first_result() + k;
             self.instruction(tape.instructions[k], local(&self, target, group), self.masks[target], group);

@@ -22,7 +22,7 @@ const WARM_UP: usize = 30_000;
 /// Longer tapes take longer to compile than browsers allow for.
 const LONGEST_COMPILED: usize = 45_000;
 /// The most passes in one run. Returning now and then lets the browser swap in optimised code.
-const MOST_PASSES: usize = 256;
+pub const MOST_PASSES: usize = 256;
 
 /// A tape, and how it is repeated.
 #[derive(Debug, PartialEq, Eq, Hash)]
@@ -35,11 +35,24 @@ pub struct Plan {
     pub carried: Vec<usize>,
     /// Input registers that are the same in every lane.
     pub uniform: Range<usize>,
+    /// Input registers that take the next rows of `Kernel::feed` before each pass.
+    pub fed: Range<usize>,
+}
+
+impl Plan {
+    pub fn new(tape: Rc<Tape>, lanes: usize, carried: Vec<usize>) -> Self {
+        Self { tape, lanes, carried, uniform: 0..0, fed: 0..0 }
+    }
+
+    /// The row of memory at which the feed starts.
+    fn first_fed_row(&self) -> usize {
+        self.tape.first_result() + self.tape.outputs.len()
+    }
 }
 
 pub struct Kernel {
     plan: Rc<Plan>,
-    /// A row of `lanes` numbers for each input, then each constant, then each output.
+    /// A row of `lanes` numbers for each input, then each constant, then each output, then the feed.
     memory: Vec<f64>,
     interpreter: Option<Machine<f64>>,
     compiled: Option<Compiled>,
@@ -53,7 +66,7 @@ impl Kernel {
         let mut rows = vec![0.0; tape.layout.size()];
         rows[tape.layout.register(Input::Parameter(0))..][..parameters.len()].copy_from_slice(parameters);
         rows.extend(tape.constants.iter().map(|&bits| f64::from_bits(bits)));
-        rows.resize(rows.len() + tape.outputs.len(), 0.0);
+        rows.resize(plan.first_fed_row() + MOST_PASSES * plan.fed.len(), 0.0);
         let is_exponential =
             |it: &&Instruction| matches!(it, Instruction::Unary(Unary::Exp | Unary::Expm1, _));
         let (plan, length) = (Rc::new(plan), tape.instructions.len());
@@ -74,7 +87,7 @@ impl Kernel {
 
     /// A kernel that runs its tape once, for one lane.
     pub fn single(tape: Rc<Tape>, parameters: &[f64], policy: Policy) -> Self {
-        Self::new(Plan { tape, lanes: 1, carried: Vec::new(), uniform: 0..0 }, parameters, policy)
+        Self::new(Plan::new(tape, 1, Vec::new()), parameters, policy)
     }
 
     pub fn tape(&self) -> &Rc<Tape> {
@@ -91,6 +104,12 @@ impl Kernel {
     /// The inputs from this one on, each as a row of all its lanes.
     pub fn rows(&mut self, first: Input) -> &mut [f64] {
         &mut self.memory[self.plan.tape.layout.register(first) * self.plan.lanes..]
+    }
+
+    /// The rows that the fed registers take in this many passes of one run.
+    pub fn feed(&mut self, passes: usize) -> &mut [f64] {
+        let lanes = self.plan.lanes;
+        &mut self.memory[self.plan.first_fed_row() * lanes..][..passes * self.plan.fed.len() * lanes]
     }
 
     pub fn output(&self, lane: usize, index: usize) -> f64 {
@@ -115,10 +134,12 @@ impl Kernel {
     }
 
     fn interpret(&mut self) {
-        let Plan { tape, lanes, carried, .. } = &*self.plan;
+        let Plan { tape, lanes, carried, fed, .. } = &*self.plan;
         let machine = self.interpreter.get_or_insert_with(|| Machine::new(tape, &[]));
         let (inputs, outputs) = self.memory.split_at_mut(tape.first_result() * lanes);
-        for _ in 0..MOST_PASSES {
+        for pass in 0..MOST_PASSES {
+            let fresh = &outputs[(tape.outputs.len() + pass * fed.len()) * lanes..][..fed.len() * lanes];
+            inputs[fed.start * lanes..fed.end * lanes].copy_from_slice(fresh);
             let mut halted = carried.is_empty();
             for lane in 0..*lanes {
                 machine

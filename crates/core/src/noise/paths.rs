@@ -6,14 +6,13 @@ use super::{Noise, normals, step};
 use crate::error::{Error, Result};
 use crate::graph::{Binary, Input, Node, Unary};
 use crate::integrate::StopReason;
+use crate::kernel::{Kernel, MOST_PASSES};
 use crate::limits;
 use crate::model::{Request, System};
 use crate::random::Random;
 use crate::simulate::{SimulateOptions, Simulation, Stop, evenly_spaced};
 
 const LANES: usize = 8;
-/// Normal numbers drawn at a time for each path.
-const BLOCK: usize = 128;
 
 /// By variable, then by time.
 type Series = Vec<Vec<f64>>;
@@ -60,7 +59,6 @@ pub fn ensemble(request: &Request, options: &SimulateOptions, noise: &Noise) -> 
     let ([mut mean, mut squares, mut extinct], mut kept) =
         ([0; 3].map(|_| blank.clone()), vec![blank; noise.keep.min(count - 1) + 1]);
     let (mut stop, mut steps) = (Stop { reason: StopReason::End, t: t_end, variable: None }, 0);
-    let noisy: Vec<usize> = (0..n).filter(|&i| sigmas[i] > 0.0).collect();
     for first in (0..count).step_by(lanes) {
         let mut streams: Vec<Random> = (0..lanes)
             .map(|lane| Random::stream(noise.seed, noise.first_path as u64 + (first + lane) as u64))
@@ -69,38 +67,12 @@ pub fn ensemble(request: &Request, options: &SimulateOptions, noise: &Noise) -> 
             kernel.write(lane, Input::Variable(0), &[&system.initial[..], &[0.0]].concat());
             kernel.write(lane, Input::Extra(step::SIGMAS), &sigmas);
         }
-        let (active, mut drawn, mut used) = (lanes.min(count - first), [[0.0; LANES]; BLOCK], BLOCK);
+        let active = lanes.min(count - first);
         'times: for k in 0..times.len() {
             let span = times[k] - if k == 0 { 0.0 } else { times[k - 1] };
             let parts = (span / step).ceil() as usize;
-            let h = span / parts as f64;
-            // Half a step of drift opens and closes the span; the halves between two kicks are one step.
-            for part in (0..=parts).filter(|_| parts > 0) {
-                let rows = kernel.rows(Input::Extra(0));
-                if part <= 1 || part == parts {
-                    rows[step::DRIFT * lanes..][..lanes].fill(if part == 0 || part == parts {
-                        0.5 * h
-                    } else {
-                        h
-                    });
-                    rows[step::ROOT * lanes..][..lanes].fill(if part == parts { 0.0 } else { h.sqrt() });
-                }
-                for &i in noisy.iter().filter(|_| part < parts) {
-                    if used == BLOCK {
-                        for (lane, stream) in streams.iter_mut().enumerate() {
-                            normals::fill(stream, &mut drawn, lane);
-                        }
-                        used = 0;
-                    }
-                    let row = &mut rows[(step::SIGMAS + n + i) * lanes..];
-                    if lanes == 1 {
-                        row[0] = drawn[used][0]
-                    } else {
-                        row[..LANES].copy_from_slice(&drawn[used])
-                    }
-                    used += 1;
-                }
-                kernel.run();
+            if parts > 0 {
+                advance(&mut kernel, &mut streams, parts, span / parts as f64);
             }
             steps += if first == 0 { parts } else { 0 };
             let state = kernel.rows(Input::Variable(0));
@@ -143,6 +115,23 @@ pub fn ensemble(request: &Request, options: &SimulateOptions, noise: &Noise) -> 
         kept,
         step,
     })
+}
+
+/// Takes the steps from one sample to the next. There is a stream for each lane.
+fn advance(kernel: &mut Kernel, streams: &mut [Random], steps: usize, h: f64) {
+    let lanes = streams.len();
+    let rows = kernel.rows(Input::Extra(step::STEP)).chunks_exact_mut(lanes);
+    rows.zip(step::span(steps, h)).for_each(|(row, value)| row.fill(value));
+    for done in (0..=steps).step_by(MOST_PASSES) {
+        let feed = kernel.feed(MOST_PASSES.min(steps - done));
+        for (lane, stream) in streams.iter_mut().enumerate() {
+            match lanes {
+                1 => normals::fill::<1>(stream, feed.as_chunks_mut().0, lane),
+                _ => normals::fill::<LANES>(stream, feed.as_chunks_mut().0, lane),
+            }
+        }
+        kernel.run();
+    }
 }
 
 /// Without one, NaN can only come of overflow.

@@ -10,10 +10,19 @@ use crate::linear::{Matrix, eigenvalues, largest};
 use crate::model::{Domain, System};
 use crate::simulate::{self, SimulateOptions};
 
-/// The kernel's extra inputs: the time of drift, the root of the time of noise, each σ, then each normal number.
-pub const DRIFT: usize = 0;
-pub const ROOT: usize = 1;
-pub const SIGMAS: usize = 2;
+/// The kernel's extra inputs: the step, its root, the passes left in this span, the share of a step that the
+/// next drift takes, and each σ. After them it is fed a normal number for each variable that has noise.
+pub const STEP: usize = 0;
+const ROOT: usize = 1;
+const LEFT: usize = 2;
+const SHARE: usize = 3;
+pub const SIGMAS: usize = 4;
+
+/// The inputs from `STEP` on, for a span of this many steps. Half a step of drift opens and closes it, and the
+/// halves between two kicks are one step, so it takes one pass more.
+pub fn span(steps: usize, h: f64) -> [f64; SIGMAS] {
+    [h, h.sqrt(), (steps + 1) as f64, 0.5]
+}
 
 /// A path that is watched only at steps misses some crossings of zero. Moving the barrier in by this many standard
 /// deviations of a step makes up for it (Broadie, Glasserman and Kou).
@@ -22,8 +31,11 @@ const MOST_DIVISIONS: usize = 60;
 
 pub fn kernel(system: &System, kind: NoiseKind, sigmas: &[f64], lanes: usize) -> Kernel {
     let (n, mut graph) = (system.dimension(), system.graph.clone());
-    let (h, root, t) =
-        (graph.input(Input::Extra(DRIFT)), graph.input(Input::Extra(ROOT)), graph.input(Input::Time));
+    let [step, root, left, share] = [STEP, ROOT, LEFT, SHARE].map(|k| graph.input(Input::Extra(k)));
+    let (t, is_last, one_half) =
+        (graph.input(Input::Time), graph.binary(Binary::AtMost, left, Id::ONE), graph.constant(0.5));
+    let (share, root) = (graph.select(is_last, one_half, share), graph.select(is_last, Id::ZERO, root));
+    let h = graph.mul(share, step);
     let (start, half): (Vec<Id>, _) = ((0..n).map(|i| graph.variable(i)).collect(), graph.scale(0.5, h));
     let (is_singular, tiny) = (system.is_singular_at_zero(true), graph.constant(1e-150));
     let is_guarded = |i: usize| is_singular && system.domains[i].is_population();
@@ -50,6 +62,7 @@ pub fn kernel(system: &System, kind: NoiseKind, sigmas: &[f64], lanes: usize) ->
     let third = rates(&mut graph, &second, half);
     let fourth = rates(&mut graph, &third, h);
     let (sixth, third_of) = (graph.scale(1.0 / 6.0, h), graph.scale(1.0 / 3.0, h));
+    let noisy = |before: usize| sigmas[..before].iter().filter(|&&sigma| sigma > 0.0).count();
     let mut outputs: Vec<Id> = (0..n)
         .map(|i| {
             let (ends, middles) = (graph.add(first[i], fourth[i]), graph.add(second[i], third[i]));
@@ -59,7 +72,7 @@ pub fn kernel(system: &System, kind: NoiseKind, sigmas: &[f64], lanes: usize) ->
                 system.domains[i].is_population() && !(kind == NoiseKind::Additive && sigmas[i] > 0.0);
             let x = if is_clamped { unless_below(&mut graph, x, Id::ZERO, x) } else { x };
             let (sigma, normal) =
-                (graph.input(Input::Extra(SIGMAS + i)), graph.input(Input::Extra(SIGMAS + n + i)));
+                (graph.input(Input::Extra(SIGMAS + i)), graph.input(Input::Extra(SIGMAS + n + noisy(i))));
             let spread = graph.mul(sigma, root);
             if sigmas[i] > 0.0 {
                 shaken(&mut graph, kind, system.domains[i].is_population(), [x, spread, normal])
@@ -68,12 +81,19 @@ pub fn kernel(system: &System, kind: NoiseKind, sigmas: &[f64], lanes: usize) ->
             }
         })
         .collect();
-    outputs.extend([graph.add(t, h), Id::ONE]);
+    outputs.extend([graph.add(t, h), graph.sub(left, Id::ONE), Id::ONE, is_last]);
     // Nothing reads these, but storing them has the lanes keep pace with each other.
     outputs.extend([first, second, third, fourth].concat());
-    let tape = Tape::new(&graph, &outputs, system.layout().with_extras(SIGMAS + 2 * n));
-    let uniform = n..tape.layout.register(Input::Extra(SIGMAS + n));
-    Kernel::new(Plan { tape, lanes, carried: (0..=n).collect(), uniform }, &system.parameters, system.compile)
+    let layout = system.layout().with_extras(SIGMAS + n + noisy(n));
+    let first_normal = layout.register(Input::Extra(SIGMAS + n));
+    let plan = Plan {
+        tape: Tape::new(&graph, &outputs, layout),
+        lanes,
+        carried: (0..=n).chain([LEFT, SHARE].map(|k| layout.register(Input::Extra(k)))).collect(),
+        uniform: n..first_normal,
+        fed: first_normal..layout.size(),
+    };
+    Kernel::new(plan, &system.parameters, system.compile)
 }
 
 /// The rates with each population taken out as a factor, and with one division for each denominator.
