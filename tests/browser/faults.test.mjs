@@ -30,7 +30,8 @@ pageTest("a German phone of pixel ratio 3 takes a decimal comma and draws sharpl
 });
 
 // Set TROPHIC_ACTIONS for a longer run.
-pageTest("random use leaves the text, and figures that match it", {}, async (page) => {
+const actions = Number(process.env.TROPHIC_ACTIONS ?? 250);
+pageTest("random use leaves the text, and figures that match it", { timeout: 180_000 + 200 * actions }, async (page) => {
   const model = "x' = x (1 - x/K) - x y\ny' = y (x - m)\nK = 2, m = 0.5\n@time 30";
   await typeModel(page, model);
   await page.evaluate(async (count) => {
@@ -46,7 +47,7 @@ pageTest("random use leaves the text, and figures that match it", {}, async (pag
       for (const type of it.type === "range" || it.options ? ["input", "change"] : []) it.dispatchEvent(new Event(type, { bubbles: true }));
       await new Promise((next) => setTimeout(next, 80 * random()));
     }
-  }, Number(process.env.TROPHIC_ACTIONS ?? 250));
+  }, actions);
   await page.locator(".tabs button").first().click();
   await settled(page);
   assert.equal(await page.locator("#notice").innerText(), "");

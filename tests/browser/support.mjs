@@ -25,8 +25,8 @@ export const PHONE = { viewport: { width: 360, height: 740 }, hasTouch: true, is
 /** A test with a fresh page. It fails on any uncaught error, and on any request that leaves loopback. */
 export function pageTest(name, options, body) {
   if (!body) [options, body] = [{}, options];
-  test(name, { timeout: 180_000 }, async () => {
-    const { hash = "", open = true, ...settings } = options;
+  const { hash = "", open = true, timeout = 180_000, ...settings } = options;
+  test(name, { timeout }, async () => {
     const context = await browser.newContext({ ...DESKTOP, serviceWorkers: "block", ...settings });
     context.setDefaultTimeout(30_000);
     const problems = [];

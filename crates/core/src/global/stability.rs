@@ -108,7 +108,7 @@ fn in_the_plane(evidence: &Evidence, claim: Claim, target: &[f64]) -> Option<Cla
 /// A spiral that is barely damped also repeats, as closely as a simulation can tell.
 fn has_cycle(evidence: &Evidence, target: &Equilibrium) -> bool {
     let system = evidence.system;
-    // A family of closed orbits must show no drift over many turns of the widest that was seen.
+    // A family of closed orbits must show no drift over many turns. A narrow one would hide it.
     let keeps_its_width = || {
         let swing = |run: &LongRun| {
             largest((0..run.min.len()).map(|i| (run.max[i] - run.min[i]) / evidence.sizes[i]))
