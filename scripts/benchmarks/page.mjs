@@ -91,22 +91,36 @@ for (const [index, [name, fragment]] of cases.entries()) {
 }
 report("Cold load to first plot, median", median(loads), "ms", { most: 1000 });
 
-for (const id of PAPERS) {
+/**
+ * Milliseconds from a first click on Analysis to its verdicts and to its end, and from a slider's move to its end.
+ * @param {string} id
+ */
+async function analysis(id) {
   const { page } = await open(`example=${id}`);
   const tab = await page.getByRole("button", { name: "Analysis", exact: true }).boundingBox();
+  const until = async (/** @type {string} */ condition, /** @type {number} */ since) => {
+    await page.waitForFunction(condition, null, { polling: 10 });
+    return performance.now() - since;
+  };
   const began = performance.now();
   await page.mouse.click(Number(tab?.x) + 9, Number(tab?.y) + 9);
-  await page.waitForFunction("document.querySelector('.verdict')", null, { polling: 10 });
-  report(`${id}: Analysis view, to its verdicts`, performance.now() - began, "ms", { most: 1000 });
-  await page.waitForFunction("document.querySelector('.choices button')", null, { polling: 10 });
-  report(`${id}: Analysis view, to its last threshold`, performance.now() - began, "ms", { most: 1000 });
-  const slider = page.locator("aside [type=range]").first();
+  const verdicts = await until("document.querySelector('.verdict')", began);
+  const whole = await until("document.querySelector('.choices button')", began);
   const moved = performance.now();
-  await slider.press("ArrowRight");
-  await page.waitForFunction("document.querySelector('.updating')", null, { polling: 5 });
-  await page.waitForFunction("!document.querySelector('.updating')", null, { polling: 10 });
-  report(`${id}: the whole view again, after a slider moves`, performance.now() - moved, "ms", { most: 1000 });
+  await page.locator("aside [type=range]").first().press("ArrowRight");
+  await until("document.querySelector('.updating')", moved);
+  const again = await until("!document.querySelector('.updating')", moved);
   await page.context().close();
+  return [verdicts, whole, again];
+}
+
+for (const id of PAPERS) {
+  /** @type {number[][]} */
+  const runs = [];
+  while (runs.length < 5) runs.push(await analysis(id));
+  for (const [k, what] of ["to its verdicts", "to its last threshold", "again after a slider moves"].entries()) {
+    report(`${id}: Analysis view, ${what}, median`, median(runs.map((it) => it[k])), "ms", { most: 1000 });
+  }
 }
 
 const { page } = await open("example=competing-prey");
