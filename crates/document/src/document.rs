@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use trophic_core::internal::example_text;
 use trophic_core::{Description, Request, Result, Scenario};
 
-use crate::{DATA_TEXT, FIGURES, LESSON_TEXT, LINKED_DATA};
+use crate::{DATA_TEXT, FIGURES, LESSON_ID, LESSON_TEXT, LINKED_DATA};
 
 pub type Values = BTreeMap<String, f64>;
 /// The ranges of a figure's two axes.
@@ -82,8 +82,7 @@ impl Document {
     /// As others should first see it: a lesson at its start, unanswered and not being written.
     pub fn for_readers(&self) -> Self {
         let mut fresh = self.clone();
-        let is_progress =
-            |key: &str| key.starts_with("lesson.") && !["lesson.id", LESSON_TEXT].contains(&key);
+        let is_progress = |key: &str| key.starts_with("lesson.") && ![LESSON_ID, LESSON_TEXT].contains(&key);
         fresh.options.0.retain(|key, _| !is_progress(key));
         fresh
     }

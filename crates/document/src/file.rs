@@ -11,7 +11,8 @@ const VERSION: u32 = 1;
 /// What a lesson starts with, and the option that holds its text.
 pub const LESSON_MARK: &str = "@lesson";
 pub const LESSON_TEXT: &str = "lesson.text";
-/// The option that holds the step on show.
+/// The options that name a bundled lesson, and the step on show.
+pub const LESSON_ID: &str = "lesson.id";
 pub const LESSON_STEP: &str = "lesson.step";
 const LARGEST_FILE: usize = 24 << 20;
 

@@ -10,7 +10,7 @@ mod snippets;
 
 pub use document::{Document, Options, Values, Zoom};
 pub use drafts::Drafts;
-pub use file::{LESSON_MARK, LESSON_STEP, LESSON_TEXT, check_file_size};
+pub use file::{LESSON_ID, LESSON_MARK, LESSON_STEP, LESSON_TEXT, check_file_size};
 pub use history::History;
 pub use link::{DATA_TEXT, FIGURES, LINKED_DATA, Link, Mode, SLIDERS, THEME};
 pub use snippets::{TARGETS, snippet};

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use trophic_core::internal::evenly_spaced;
 use trophic_core::{self as core, Request, SimulateOptions, describe, examples};
-use trophic_document::{Document, LESSON_TEXT};
+use trophic_document::{Document, LESSON_ID, LESSON_TEXT};
 use trophic_views::Html;
 use trophic_views::sheet::{Block, Edit};
 
@@ -71,7 +71,7 @@ pub fn sheet(desk: &Desk) -> Vec<Block> {
             preview(example).1,
             title,
             &line,
-            vec![open(example, "lesson"), Edit::Option(lesson::ID.to_owned(), (*id).to_owned())],
+            vec![open(example, "lesson"), Edit::Option(LESSON_ID.to_owned(), (*id).to_owned())],
         )
     });
     let option = |key: &str, value: &str| Edit::Option(key.to_owned(), value.to_owned());

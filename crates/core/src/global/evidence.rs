@@ -5,7 +5,7 @@ use std::cell::{OnceCell, RefCell};
 use num_traits::Signed;
 
 use crate::algebra::text::Names;
-use crate::algebra::{Exact, Fractions, expand};
+use crate::algebra::{Exact, Fractions, Polynomial, expand};
 use crate::equilibria::field::Field;
 use crate::equilibria::{Equilibria, Equilibrium, enclose, of_system};
 use crate::error::Result;
@@ -136,6 +136,16 @@ impl<'a> Evidence<'a> {
         factors
             .all(|it| it.0.contains_key(&Vec::new()) && it.0.values().all(Signed::is_positive))
             .then_some(forms)
+    }
+
+    /// The per-capita rates, if the model is of Lotka-Volterra form.
+    pub fn affine_growth(&self) -> Option<Vec<Polynomial<Exact>>> {
+        self.all_closed().then_some(())?;
+        let forms = self.forms(self.system, &self.system.reduced_rates(), false)?;
+        let affine = |form: &Fractions<Exact>| {
+            form.common_denominator().is_empty().then(|| form.numerator())?.filter(|it| it.degree() <= 1)
+        };
+        forms.iter().map(affine).collect()
     }
 
     pub fn names(&self) -> Names {

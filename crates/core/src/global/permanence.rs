@@ -38,12 +38,7 @@ pub fn boundary(evidence: &Evidence) -> Vec<BoundarySet> {
 
 /// There every time average is an equilibrium, so cycles add nothing.
 fn is_lotka_volterra(evidence: &Evidence) -> bool {
-    let rates = evidence
-        .all_closed()
-        .then(|| evidence.forms(evidence.system, &evidence.system.reduced_rates(), false));
-    rates.flatten().is_some_and(|all| {
-        all.iter().flat_map(|it| &it.0).all(|(above, below)| below.is_empty() && above.degree() <= 1)
-    })
+    evidence.affine_growth().is_some()
 }
 
 fn named(set: &BoundarySet) -> String {

@@ -33,11 +33,7 @@ pub fn stated(evidence: &Evidence, claim: Claim, weights: &[String], state: &[St
 
 pub fn exact(evidence: &Evidence, claim: Claim, near: &[f64]) -> Option<Claim> {
     let n = near.len();
-    let forms = evidence.forms(evidence.system, &evidence.system.reduced_rates(), false)?;
-    let affine = forms
-        .iter()
-        .map(|form| form.numerator().filter(|it| it.degree() <= 1 && form.common_denominator().is_empty()));
-    let growth: Vec<Polynomial<Exact>> = affine.collect::<Option<_>>()?;
+    let growth = evidence.affine_growth()?;
     let coefficient =
         |i: usize, monomial: Vec<usize>| growth[i].0.get(&monomial).cloned().unwrap_or_default();
     let a: Rows = (0..n).map(|i| (0..n).map(|j| coefficient(i, vec![j])).collect()).collect();

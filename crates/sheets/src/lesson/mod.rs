@@ -7,7 +7,8 @@ mod quantities;
 #[cfg(test)]
 mod tests;
 
-use trophic_document::{LESSON_STEP, LESSON_TEXT};
+use trophic_core::Result;
+use trophic_document::{LESSON_ID, LESSON_STEP, LESSON_TEXT};
 use trophic_views::Html;
 use trophic_views::sheet::{Block, Control, Edit};
 
@@ -17,12 +18,11 @@ pub use quantities::Quantity;
 use crate::desk::Desk;
 use format::Part;
 
-pub const ID: &str = "lesson.id";
 pub const WRITING: &str = "lesson.writing";
 
 pub fn paper(desk: &Desk) -> Vec<Block> {
     match bundled::PAPERS.iter().find(|(id, _)| Some(*id) == desk.document.example.as_deref()) {
-        Some((_, text)) => vec![Block::group("reading", shown(desk, text))],
+        Some((_, text)) => vec![Block::group("reading", shown(desk, &format::read(text)))],
         None => {
             vec![Block::headline("This model is not from one of the five papers. The gallery lists them.")]
         }
@@ -30,26 +30,30 @@ pub fn paper(desk: &Desk) -> Vec<Block> {
 }
 
 pub fn lesson(desk: &Desk) -> Vec<Block> {
-    let id = desk.options.text(ID).unwrap_or(bundled::LESSONS[0].0);
+    let id = desk.options.text(LESSON_ID).unwrap_or(bundled::LESSONS[0].0);
     let Some(text) =
         desk.options.text(LESSON_TEXT).or(bundled::LESSONS.iter().find(|it| it.0 == id).map(|it| it.1))
     else {
         return vec![Block::headline(format!("There is no lesson “{id}”. The gallery lists them."))];
     };
+    let steps = format::read(text);
     desk.file("lesson.md", || text.to_owned());
     let save = Control::Download { label: "Save the lesson".to_owned(), name: "lesson.md".to_owned() };
     let mut tools = vec![Block::choices([Control::toggle("Write", WRITING, desk.options), save])];
     if desk.options.is_on(WRITING) {
         tools.extend([
             Control::text("Lesson text", LESSON_TEXT, text, 14).into(),
-            problems(desk, text),
+            problems(desk, steps.as_deref().unwrap_or_default()),
             key_to_the_format(),
         ]);
     }
     vec![Block::group(
         "reading",
-        [vec![Block::group("writing", if desk.is_whole() { tools } else { Vec::new() })], shown(desk, text)]
-            .concat(),
+        [
+            vec![Block::group("writing", if desk.is_whole() { tools } else { Vec::new() })],
+            shown(desk, &steps),
+        ]
+        .concat(),
     )]
 }
 
@@ -58,9 +62,8 @@ fn step_shown(desk: &Desk, count: usize) -> usize {
 }
 
 /// The faults in the steps that are not on show.
-fn problems(desk: &Desk, text: &str) -> Block {
-    let steps = format::read(text).unwrap_or_default();
-    let parts = (1..).zip(&steps).filter(|(at, _)| *at != step_shown(desk, steps.len()));
+fn problems(desk: &Desk, steps: &[Vec<Part>]) -> Block {
+    let parts = (1..).zip(steps).filter(|(at, _)| *at != step_shown(desk, steps.len()));
     let problem = |(at, part): (usize, &Part)| match part {
         Part::Problem(message) => Some(Html::problem(&format!("Step {at}. {message}"))),
         _ => None,
@@ -88,8 +91,8 @@ fn key_to_the_format() -> Block {
     Block::Row { key: "format".to_owned(), summary: Html::text("How to write a lesson"), body }
 }
 
-fn shown(desk: &Desk, text: &str) -> Vec<Block> {
-    let steps = match format::read(text) {
+fn shown(desk: &Desk, steps: &Result<Vec<Vec<Part>>>) -> Vec<Block> {
+    let steps = match steps {
         Ok(steps) => steps,
         Err(error) => return vec![Block::Html(Html::problem(&error.message))],
     };
